@@ -1,0 +1,5 @@
+package decoders
+
+import "github.com/bandskim/bandskim/decoders/mode"
+
+var meteorModes []*mode.Mode
