@@ -1,7 +1,13 @@
 // Package spot describes what was heard, from whom, and how far away.
 package spot
 
-import "time"
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"math"
+	"time"
+)
 
 // Spot is one transmission that one receiver heard. Its JSON form is what
 // --json prints and MQTT carries; fields that are not known are left out.
@@ -45,10 +51,29 @@ type Spot struct {
 	Assisted bool `json:"assisted"`
 	// Hashed is true when Call was looked up from a hash, not sent in full.
 	Hashed bool `json:"hashed,omitempty"`
+	// GridRecalled is true when Grid is from an earlier message of this sender.
+	GridRecalled bool `json:"grid_recalled,omitempty"`
 	// Unchecked is true when no error-detecting code vouches for the text.
 	Unchecked bool `json:"unchecked,omitempty"`
 	// Replayed is true when the signal was recorded or simulated, not live.
 	Replayed bool `json:"replayed,omitempty"`
 	// File is the audio recording that it was decoded from.
 	File string `json:"file,omitempty"`
+}
+
+// Identify sets ID to 16 hexadecimal digits that depend on who heard what, when
+// and where in the band. Skimming a recording again gives the same IDs.
+func (s *Spot) Identify() {
+	hz := s.FreqHz
+	if hz == 0 {
+		hz = s.DialHz + s.AudioHz
+	}
+	// Only meteor pings repeat a message on one frequency within a slot.
+	var pingMs int64
+	if s.PingSeconds > 0 {
+		pingMs = int64(math.Round(s.DT * 1000))
+	}
+	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %q %d %q %q %d %d", s.Station, s.Receiver, s.File,
+		s.Time.UnixMilli(), s.Mode, s.Message, int64(math.Round(hz)), pingMs))
+	s.ID = hex.EncodeToString(sum[:8])
 }
