@@ -1,5 +1,5 @@
 package decoders
 
-import "github.com/bandskim/bandskim/decoders/mode"
+import "github.com/bandskim/bandskim/decoders/wspr"
 
-var wsprModes []*mode.Mode
+var wsprModes = wspr.Modes()
