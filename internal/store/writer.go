@@ -1,0 +1,197 @@
+package store
+
+import (
+	"cmp"
+	"database/sql"
+	"fmt"
+	"slices"
+	"time"
+
+	sqlite3 "modernc.org/sqlite/lib"
+)
+
+const (
+	// commitSpacing is the least time between commits. The channels of one slot
+	// finish within a second or two, so they share a few writes to flash.
+	commitSpacing = 500 * time.Millisecond
+	// retrySpacing is the time between attempts on a disk that refused a write.
+	retrySpacing = 10 * time.Second
+	// choreSpacing is the time between rounds of saving calls and deleting old rows.
+	choreSpacing = time.Minute
+	// heldLimit is the most records that wait in memory for the disk: about
+	// 25 MB, or a few hours of a busy station.
+	heldLimit = 50_000
+)
+
+// writer is the state of the goroutine that changes the database.
+type writer struct {
+	*Store
+	calls *callSaver
+	// held is what the disk refused, oldest first, and failure is why.
+	held     []Batch
+	heldSize int
+	lost     int64
+	failure  error
+}
+
+func newWriter(s *Store) (w *writer, err error) {
+	w = &writer{Store: s}
+	if w.calls, err = loadCalls(s.write, s.options.Book); err != nil {
+		return nil, err
+	}
+	if !s.options.Guest {
+		if err := s.outbox.load(s.write); err != nil {
+			return nil, err
+		}
+	}
+	w.publishStatus()
+	return w, nil
+}
+
+func (w *writer) run() {
+	defer close(w.stopped)
+	chores, retries := time.NewTimer(0), time.NewTicker(retrySpacing)
+	defer retries.Stop()
+	wake := w.wake
+	var rested <-chan time.Time
+	for {
+		select {
+		case <-wake:
+			w.commit(w.failure == nil)
+			wake, rested = nil, time.After(commitSpacing)
+		case <-rested:
+			wake = w.wake
+		case result := <-w.flushes:
+			w.commit(true)
+			result <- w.failure
+		case <-retries.C:
+			if w.failure != nil {
+				w.commit(true)
+			}
+		case <-chores.C:
+			chores.Reset(w.doChores())
+		case <-w.stop:
+			w.commit(true)
+			w.saveCalls()
+			return
+		}
+	}
+}
+
+// commit takes all that is queued to the disk, or else into memory. Either way
+// it is then shown to the reporters and to those who added it.
+func (w *writer) commit(tryDisk bool) {
+	additions := make([]addition, len(w.queue))
+	batches := make([]Batch, len(additions))
+	for i := range additions {
+		additions[i] = <-w.queue
+		batches[i] = additions[i].Batch
+	}
+	if tryDisk {
+		fresh, err := w.save(batches)
+		w.noteOutcome(err)
+		if err == nil {
+			batches = fresh
+		}
+	}
+	if w.failure != nil {
+		w.hold(batches)
+	}
+	w.publishStatus()
+	for i, a := range additions {
+		if a.done != nil {
+			a.done(batches[i])
+		}
+	}
+}
+
+// save commits what is held, then batches, and returns the new part of batches.
+func (w *writer) save(batches []Batch) (fresh []Batch, err error) {
+	if len(batches)+len(w.held) == 0 && !w.outbox.dirty() {
+		return nil, nil
+	}
+	var change outboxChange
+	err = transact(w.write, func(tx *sql.Tx) error {
+		all, err := insertBatches(tx, slices.Concat(w.held, batches))
+		if err != nil {
+			return err
+		}
+		fresh = all[len(w.held):]
+		change = w.outbox.plan(fresh)
+		return change.save(tx)
+	})
+	if err != nil {
+		return nil, err
+	}
+	w.held, w.heldSize = nil, 0
+	w.outbox.saved(change)
+	return fresh, nil
+}
+
+// hold keeps batches in memory, at the cost of the oldest if there are too many.
+func (w *writer) hold(batches []Batch) {
+	w.outbox.hold(batches)
+	for _, b := range batches {
+		w.held = append(w.held, b)
+		w.heldSize += b.len()
+	}
+	drop := 0
+	for ; w.heldSize > heldLimit; drop++ {
+		w.heldSize -= w.held[drop].len()
+		w.lost += int64(w.held[drop].len())
+	}
+	w.held = slices.Delete(w.held, 0, drop)
+}
+
+// noteOutcome logs the first failure of a series, and its end.
+func (w *writer) noteOutcome(err error) {
+	switch {
+	case hasCode(err, sqlite3.SQLITE_FULL):
+		err = fmt.Errorf("the disk is full: make room in %s, or set store.max_size", w.options.Dir)
+	case err != nil:
+		err = fmt.Errorf("cannot write to the store in %s: %w", cmp.Or(w.options.Dir, "memory"), err)
+	}
+	switch {
+	case err != nil && w.failure == nil:
+		w.options.Log.Error("spots are held in memory; decoding and reporting go on", "error", err)
+	case err == nil && w.failure != nil:
+		w.options.Log.Info("the store takes spots again", "saved", w.Status().Held, "lost", w.lost)
+	}
+	w.failure = err
+}
+
+// doChores returns the time until they are due again.
+func (w *writer) doChores() time.Duration {
+	w.saveCalls()
+	if w.options.Guest {
+		return choreSpacing
+	}
+	more, err := w.trim()
+	if err != nil && w.failure == nil {
+		w.options.Log.Warn("cannot delete old spots", "error", err)
+	}
+	w.publishStatus()
+	if more && err == nil {
+		return 0
+	}
+	return choreSpacing
+}
+
+func (w *writer) saveCalls() {
+	if err := w.calls.save(w.write); err != nil && w.failure == nil {
+		w.options.Log.Warn("cannot save the calls heard", "error", err)
+	}
+}
+
+func (w *writer) publishStatus() {
+	bytes, err := usedBytes(w.write)
+	w.mu.Lock()
+	defer w.mu.Unlock()
+	if err == nil {
+		w.status.Bytes = bytes
+	}
+	w.status.Held, w.status.Lost, w.status.Error = w.heldSize, w.lost, ""
+	if err := cmp.Or(w.failure, w.diskErr); err != nil {
+		w.status.Error = err.Error()
+	}
+}
