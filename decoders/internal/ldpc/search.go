@@ -1,0 +1,277 @@
+package ldpc
+
+import (
+	"math"
+	"math/bits"
+	"slices"
+)
+
+// Known is the size of log-likelihood ratio from which Search takes a bit as
+// given, and never flips it.
+const Known = 50
+
+// Effort says how many of the most reliable bits Search may find wrong.
+type Effort int
+
+// Each effort costs about three to five times the one before.
+const (
+	// Two tries every pattern of up to two errors.
+	Two Effort = iota
+	// Four adds most patterns of three and four.
+	Four
+	// Five adds patterns of five with three among the weaker bits.
+	Five
+)
+
+const (
+	listLength = 12
+	// keyBits parity bits index the table of pairs. Ten leave about three pairs a bucket.
+	keyBits = 10
+	// tripleSpan is how many of the least reliable basis bits triples are drawn from.
+	tripleSpan = 48
+)
+
+// Search decodes by ordered statistics (Fossorier and Lin, 1995). It takes the
+// K most reliable independent bits as a basis, re-encodes them, and tries
+// flipping a few. Patterns of more than two flips are found by meeting in the
+// middle, as in Stern's algorithm: two halves are joined only if together they
+// leave at most one error in the ten most reliable parity bits.
+//
+// Inside, bits are renumbered from most to least reliable, and a candidate is
+// held as its difference from the hard decisions.
+type Search struct {
+	code   *Code
+	order  []uint64  // sort keys, with the bit's position in the low byte
+	weight []float32 // reliability, in sorted order
+	rows   []Word    // reduced generator: row i holds pivot i and no other
+	pivots []int
+	flips  []flip // rows that may be flipped, least reliable first, after one that flips nothing
+	base   Word   // difference of the candidate with no flips
+	limit  int    // most errors in a window that earn a candidate its exact cost
+
+	best  []scored
+	bound float32 // cost that a candidate must beat
+	words []Word
+
+	heads [1 << keyBits]uint16
+	pairs []pair
+}
+
+type flip struct {
+	row    Word
+	window uint64 // up to 64 of the most reliable bits after the basis
+}
+
+type pair struct {
+	window uint64
+	next   uint16
+	a, b   uint8
+}
+
+type scored struct {
+	difference Word
+	cost       float32
+}
+
+// NewSearch returns working memory for decoding one word at a time.
+func NewSearch(c *Code) *Search {
+	return &Search{code: c, order: make([]uint64, c.N), weight: make([]float32, 256), rows: make([]Word, c.K), pivots: make([]int, c.K)}
+}
+
+// List returns up to a dozen codewords, likeliest first, given log(P(0)/P(1))
+// for each bit. The list is valid until the next call.
+func (s *Search) List(llr []float32, effort Effort) []Word {
+	hard := s.sort(llr)
+	s.reduce()
+	window := s.prepare(&hard)
+	s.best, s.bound = s.best[:0], math.MaxFloat32
+	s.consider(0, 0, 0, 0, 0)
+	s.tryPairs(window)
+	if effort >= Four {
+		s.join(window, effort >= Five)
+	}
+	s.words = s.words[:0]
+	for _, b := range s.best {
+		var w Word
+		b.difference.xor(&hard)
+		for i, key := range s.order {
+			w.set(int(key&0xFF), b.difference.Bit(i))
+		}
+		s.words = append(s.words, w)
+	}
+	return s.words
+}
+
+// sort orders the bits by reliability, loads the generator in that order and
+// returns the hard decisions.
+func (s *Search) sort(llr []float32) (hard Word) {
+	for i, l := range llr[:s.code.N] {
+		s.order[i] = uint64(^(math.Float32bits(l)<<1))<<8 | uint64(i)
+	}
+	slices.Sort(s.order)
+	for i, key := range s.order {
+		l := math.Float32bits(llr[key&0xFF])
+		s.weight[i] = math.Float32frombits(l &^ (1 << 31))
+		hard.set(i, uint8(l>>31))
+	}
+	for word := range (s.code.N + 63) / 64 {
+		for half := range (s.code.K + 63) / 64 {
+			var block [64]uint64
+			for i, key := range s.order[64*word : min(64*word+64, s.code.N)] {
+				block[i] = s.code.columns[key&0xFF][half]
+			}
+			transpose(&block)
+			for j := 64 * half; j < min(64*half+64, s.code.K); j++ {
+				s.rows[j][word] = block[j&63]
+			}
+		}
+	}
+	return hard
+}
+
+// transpose mirrors a 64 by 64 bit matrix by swapping ever smaller blocks.
+func transpose(m *[64]uint64) {
+	mask := uint64(1)<<32 - 1
+	for size := 32; size > 0; size >>= 1 {
+		for i := 0; i < 64; i = (i + size + 1) &^ size {
+			a, b := &m[i&63], &m[(i+size)&63]
+			t := (*a>>(size&63) ^ *b) & mask
+			*a ^= t << (size & 63)
+			*b ^= t
+		}
+		mask ^= mask << (size >> 1)
+	}
+}
+
+// reduce runs Gauss-Jordan elimination on the first K independent columns.
+func (s *Search) reduce() {
+	rows := s.rows
+	for column, rank := 0, 0; rank < len(rows); column++ {
+		found := rank
+		for found < len(rows) && rows[found].Bit(column) == 0 {
+			found++
+		}
+		if found == len(rows) {
+			continue
+		}
+		pivot := rows[found]
+		rows[found] = rows[rank]
+		word, shift := column>>6&3, column&63
+		for i := range rows {
+			r := &rows[i]
+			mask := -(r[word] >> shift & 1)
+			r[0] ^= pivot[0] & mask
+			r[1] ^= pivot[1] & mask
+			r[2] ^= pivot[2] & mask
+			r[3] ^= pivot[3] & mask
+		}
+		rows[rank], s.pivots[rank] = pivot, column
+		rank++
+	}
+}
+
+// prepare re-encodes the hard decisions and lists the flips. It returns the
+// window of the difference.
+func (s *Search) prepare(hard *Word) uint64 {
+	start := s.pivots[len(s.pivots)-1] + 1
+	s.base, s.flips = *hard, append(s.flips[:0], flip{})
+	for i := len(s.rows) - 1; i >= 0; i-- {
+		if hard.Bit(s.pivots[i]) != 0 {
+			s.base.xor(&s.rows[i])
+		}
+		if s.weight[s.pivots[i]] < Known {
+			s.flips = append(s.flips, flip{s.rows[i], windowAt(&s.rows[i], start)})
+		}
+	}
+	// A wrong candidate misses half of the window, give or take √width/2. The
+	// limit passes under 1% of those, and fewer if the right one should do better.
+	width := min(64, s.code.N-start)
+	expected := 0.0
+	for i := start + 2; i < start+width; i += 4 {
+		expected += 4 / (1 + math.Exp(float64(s.weight[i])))
+	}
+	s.limit = int(min(float64(width)/2-1.25*math.Sqrt(float64(width)), 1.3*expected+8))
+	return windowAt(&s.base, start)
+}
+
+func windowAt(w *Word, start int) uint64 {
+	window := w[start>>6] >> (start & 63)
+	if start>>6 < 3 {
+		window |= w[start>>6+1] << (64 - start&63)
+	}
+	return window
+}
+
+func (s *Search) tryPairs(window uint64) {
+	flips, limit := s.flips, s.limit
+	for a := 1; a < len(flips); a++ {
+		x := window ^ flips[a].window
+		for b := range flips[:a] {
+			if bits.OnesCount64(x^flips[b].window) <= limit {
+				s.consider(a, b, 0, 0, 0)
+			}
+		}
+	}
+}
+
+// join finds patterns of three to five flips. The table holds the pairs that
+// lie wholly after the probe, so each pattern comes up once.
+func (s *Search) join(window uint64, triples bool) {
+	flips := s.flips
+	s.heads, s.pairs = [1 << keyBits]uint16{}, append(s.pairs[:0], pair{})
+	for top := len(flips) - 3; top >= 1; top-- {
+		for b := top + 2; b < len(flips); b++ {
+			x := flips[top+1].window ^ flips[b].window
+			head := &s.heads[x%(1<<keyBits)]
+			s.pairs = append(s.pairs, pair{x, *head, uint8(top + 1), uint8(b)})
+			*head = uint16(len(s.pairs) - 1)
+		}
+		for b := range top {
+			x := window ^ flips[top].window ^ flips[b].window
+			s.probe(x, x, top, b, 0)
+			for bit := range keyBits {
+				s.probe(x^1<<bit, x, top, b, 0)
+			}
+			for c := 1; triples && top <= tripleSpan && c < b; c++ {
+				s.probe(x^flips[c].window, x^flips[c].window, top, b, c)
+			}
+		}
+	}
+}
+
+func (s *Search) probe(key, window uint64, a, b, c int) {
+	for i := s.heads[key%(1<<keyBits)]; i != 0; {
+		p := &s.pairs[i]
+		if bits.OnesCount64(window^p.window) <= s.limit {
+			s.consider(a, b, c, int(p.a), int(p.b))
+		}
+		i = p.next
+	}
+}
+
+// consider works out the exact cost of five flips, and keeps the candidate if it is among the best.
+func (s *Search) consider(a, b, c, d, e int) {
+	difference := s.base
+	for _, i := range [...]int{a, b, c, d, e} {
+		difference.xor(&s.flips[i].row)
+	}
+	var cost float32
+	for i, word := range difference {
+		weight := (*[64]float32)(s.weight[64*i:])
+		for ; word != 0; word &= word - 1 {
+			cost += weight[bits.TrailingZeros64(word)&63]
+		}
+		if cost >= s.bound {
+			return
+		}
+	}
+	at := len(s.best)
+	for at > 0 && s.best[at-1].cost > cost {
+		at--
+	}
+	s.best = slices.Insert(s.best, at, scored{difference, cost})
+	if len(s.best) >= listLength {
+		s.best = s.best[:listLength]
+		s.bound = s.best[listLength-1].cost
+	}
+}
