@@ -72,12 +72,12 @@ type ReporterHealth struct {
 // BeaconHealth describes the transmitter.
 type BeaconHealth struct {
 	Status
-	Keyed bool           `json:"keyed"`
-	Plan  []Transmission `json:"plan,omitempty"`
+	Keyed bool                  `json:"keyed"`
+	Plan  []PlannedTransmission `json:"plan,omitempty"`
 }
 
-// Transmission is an entry of the beacon's plan.
-type Transmission struct {
+// PlannedTransmission is an entry of the beacon's plan.
+type PlannedTransmission struct {
 	Time    time.Time `json:"time"`
 	Mode    string    `json:"mode"`
 	FreqHz  float64   `json:"freq_hz"`

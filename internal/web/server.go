@@ -12,6 +12,7 @@ import (
 
 	"golang.org/x/net/netutil"
 
+	"github.com/bandskim/bandskim/internal/store"
 	"github.com/bandskim/bandskim/spot"
 )
 
@@ -26,6 +27,7 @@ const (
 type Station struct {
 	Call, Grid, Version string
 	Feed                *Feed
+	Store               *store.Store
 	// Countries places senders that gave no locator; nil is the built-in file.
 	Countries *spot.Countries
 	// Health is called for each request of /api/health, from any goroutine.
