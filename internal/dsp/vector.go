@@ -133,3 +133,12 @@ func Phasor(re, im, turns []float32) {
 		re[i], im[i] = float32(cos), float32(sin)
 	}
 }
+
+// Sanitize copies a to dst, with zero for each value that is NaN or beyond ±1e12.
+func Sanitize(dst, a []float32) {
+	for i := range dst {
+		if dst[i] = a[i]; !(dst[i] <= 1e12 && dst[i] >= -1e12) {
+			dst[i] = 0
+		}
+	}
+}
