@@ -29,7 +29,10 @@ segment in it at once, and reports the spots. "bandskim demo" needs no radio.`,
 		return fmt.Errorf("%w (see \"%s --help\")", err, cmd.CommandPath())
 	})
 	root.AddCommand(
-	// One line for each command.
+		newDecodeCommand(),
+		newEncodeCommand(),
+		newModesCommand(),
+		newVersionCommand(),
 	)
 	return root
 }
