@@ -64,14 +64,15 @@ func (s *Store) nudge() {
 	}
 }
 
-func (b Batch) len() int { return len(b.Spots) + len(b.Noise) + len(b.Transmissions) }
+// Len returns the number of records.
+func (b Batch) Len() int { return len(b.Spots) + len(b.Noise) + len(b.Transmissions) }
 
 // records returns what reporters are owed. A slot's noise follows its spots.
 func (b Batch) records() []publish.Record {
 	if b.Collected {
 		return nil
 	}
-	records := make([]publish.Record, 0, b.len())
+	records := make([]publish.Record, 0, b.Len())
 	for i := range b.Spots {
 		records = append(records, publish.Record{Spot: &b.Spots[i]})
 	}

@@ -20,6 +20,7 @@ import (
 	sqlite3 "modernc.org/sqlite/lib"
 
 	"github.com/bandskim/bandskim/decoders/callbook"
+	"github.com/bandskim/bandskim/internal/folder"
 )
 
 // Options says where a store lives and what it keeps.
@@ -168,20 +169,7 @@ func Check(dir string) error {
 	if _, err := inspect(filepath.Join(dir, databaseFile)); err != nil && !errors.Is(err, os.ErrNotExist) {
 		return err
 	}
-	// A folder that is missing would be made in the nearest one that is there.
-	existing := dir
-	for {
-		if _, err := os.Stat(existing); err == nil || existing == filepath.Dir(existing) {
-			break
-		}
-		existing = filepath.Dir(existing)
-	}
-	probe, err := os.CreateTemp(existing, ".bandskim-check-")
-	if err == nil {
-		_, err = probe.WriteString("room?")
-		err = errors.Join(err, probe.Close(), os.Remove(probe.Name()))
-	}
-	if err != nil {
+	if err := folder.CheckWritable(dir); err != nil {
 		return fmt.Errorf("cannot write in data_dir %s: %w", dir, err)
 	}
 	return nil

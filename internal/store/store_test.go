@@ -104,7 +104,7 @@ func TestEveryFieldIsStoredOnce(t *testing.T) {
 				Noise:         []spot.Noise{filled[spot.Noise]()},
 				Transmissions: []spot.Transmission{filled[spot.Transmission]()},
 			}
-			if first, again := mustCommit(t, s, want).len(), mustCommit(t, s, want).len(); first != 4 || again != 0 {
+			if first, again := mustCommit(t, s, want).Len(), mustCommit(t, s, want).Len(); first != 4 || again != 0 {
 				t.Errorf("%d records were new, then %d; want 4, then 0", first, again)
 			}
 			if dir != "" {

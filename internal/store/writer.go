@@ -133,12 +133,12 @@ func (w *writer) hold(batches []Batch) {
 	w.outbox.hold(batches)
 	for _, b := range batches {
 		w.held = append(w.held, b)
-		w.heldSize += b.len()
+		w.heldSize += b.Len()
 	}
 	drop := 0
 	for ; w.heldSize > heldLimit; drop++ {
-		w.heldSize -= w.held[drop].len()
-		w.lost += int64(w.held[drop].len())
+		w.heldSize -= w.held[drop].Len()
+		w.lost += int64(w.held[drop].Len())
 	}
 	w.held = slices.Delete(w.held, 0, drop)
 }

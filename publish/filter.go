@@ -1,0 +1,87 @@
+package publish
+
+import (
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/bandskim/bandskim/spot"
+)
+
+// Filter holds the choices that every reporter's section offers. Each is on by
+// default for the user's own destinations, and off for public ones.
+type Filter struct {
+	// Assisted sends spots that needed knowledge of earlier slots.
+	Assisted *bool `toml:"assisted"`
+	// Replayed sends what came from a recording or a simulation.
+	Replayed *bool `toml:"replayed"`
+}
+
+// Private says whether a record goes to a destination in the user's own hands.
+func (f Filter) Private(r Record) bool {
+	switch {
+	case r.Spot != nil:
+		return f.allows(r.Spot.Assisted, r.Spot.Replayed, true)
+	case r.Noise != nil:
+		return f.allows(false, r.Noise.Replayed, true)
+	}
+	return r.Transmission != nil
+}
+
+// Public says whether a record is a spot that the station can vouch for in public.
+func (f Filter) Public(station Station, r Record) bool {
+	s := r.Spot
+	switch {
+	case s == nil, !f.allows(s.Assisted, s.Replayed, false):
+		return false
+	case s.Station != "" && s.Station != station.Call: // heard by someone else
+		return false
+	case s.Unchecked, s.FreqHz <= 0:
+		return false
+	case s.Hashed && (s.Grid == "" || s.GridRecalled):
+		// Short hashes match by chance, and a call that is only ever hashed is rare.
+		// The messages that exist to pair a hash with a locator are let through.
+		return false
+	}
+	return isCallsign(s.Call) && !isPlaceholder(s.Call) && s.Call != station.Call
+}
+
+func (f Filter) allows(assisted, replayed, byDefault bool) bool {
+	on := func(choice *bool) bool {
+		if choice == nil {
+			return byDefault
+		}
+		return *choice
+	}
+	return (!assisted || on(f.Assisted)) && (!replayed || on(f.Replayed))
+}
+
+// ValidatePublic refuses a station that must not report in public through the
+// named section of the config.
+func (s Station) ValidatePublic(section string) error {
+	if !listenerPattern.MatchString(s.Call) || isPlaceholder(s.Call) {
+		return fmt.Errorf("[%s] reports in public, and station.call is %q: write your own call, or remove the section", section, s.Call)
+	}
+	if _, err := spot.ParseGrid(s.Grid); err != nil {
+		return fmt.Errorf(`[%s] reports in public, and station.grid is %q: write your locator, as in "JN88df", or remove the section`, section, s.Grid)
+	}
+	return nil
+}
+
+var (
+	// A call is a prefix with a letter in it, digits, and a suffix that ends in a
+	// letter. Other parts, as in PJ4/K1ABC/P, may stand before and after it.
+	callPattern = regexp.MustCompile(`^([A-Z0-9]{1,4}/)?([A-Z]{1,3}|[0-9][A-Z]{1,2})[0-9][A-Z0-9]{0,8}[A-Z](/[A-Z0-9]{1,4}){0,2}$`)
+	// Listeners need no licence, and report under names such as "SWL-JN88".
+	listenerPattern = regexp.MustCompile(`^[A-Z0-9][A-Z0-9/_-]{2,19}$`)
+
+	placeholders = []string{"N0CALL", "NOCALL", "N0CAL", "MYCALL", "YOURCALL", "CALL", "CALLSIGN", "TEST", "DEMO", "XX0XX", "XX0XXX"}
+)
+
+func isCallsign(call string) bool { return callPattern.MatchString(call) }
+
+func isPlaceholder(call string) bool {
+	parts := strings.FieldsFunc(call, func(r rune) bool { return strings.ContainsRune("/_-", r) })
+	return slices.ContainsFunc(parts, func(part string) bool { return slices.Contains(placeholders, part) })
+}
