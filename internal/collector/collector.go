@@ -1,0 +1,260 @@
+// Package collector stores what other stations publish to an MQTT broker.
+//
+// Its session at the broker outlasts a connection, and it acknowledges a message
+// only once that is committed. So the broker keeps whatever is not yet stored,
+// and the store drops whatever comes twice.
+package collector
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"log/slog"
+	"strings"
+	"sync"
+	"time"
+
+	paho "github.com/eclipse/paho.mqtt.golang"
+
+	"github.com/bandskim/bandskim/internal/broker"
+	"github.com/bandskim/bandskim/internal/store"
+)
+
+const (
+	// largestBatch bounds the messages in one commit, and those waiting for it.
+	largestBatch = 2000
+	// The pause before connecting again doubles from firstPause to longestPause.
+	firstPause, longestPause = 250 * time.Millisecond, 15 * time.Second
+	// diskPause is the time between attempts on a store that refuses writes.
+	diskPause = 10 * time.Second
+	// complaintSpacing keeps a station that sends nonsense from flooding the log.
+	complaintSpacing = time.Minute
+)
+
+// Options says what to collect, and where to.
+type Options struct {
+	// Source is the receiver's source, as in "mqtt://host:1883".
+	Source string
+	// Name is the receiver's name and Station the collector's own call. Together
+	// they name its session at the broker.
+	Name, Station string
+	Store         *store.Store
+	// Stored, if set, is given the new records of each commit, as by [store.Store.Add].
+	Stored func(store.Batch)
+	Log    *slog.Logger
+}
+
+// Status is a collector's health. Its counts are of this run.
+type Status struct {
+	// Broker is its address, without credentials.
+	Broker    string `json:"broker"`
+	Connected bool   `json:"connected"`
+	// Stored counts the new records, Duplicates those that the store had already,
+	// and Rejected the messages that were not records.
+	Stored     int64 `json:"stored"`
+	Duplicates int64 `json:"duplicates"`
+	Rejected   int64 `json:"rejected"`
+	// LastError stays after the collector has recovered.
+	LastError string `json:"last_error,omitempty"`
+}
+
+// Collector subscribes to the stations on one broker.
+type Collector struct {
+	options    Options
+	source     source
+	log        *slog.Logger
+	complained time.Time
+
+	mu     sync.Mutex
+	status Status
+}
+
+// New returns a collector that is not yet running.
+func New(options Options) (*Collector, error) {
+	s, err := parseSource(options.Source)
+	if err != nil {
+		return nil, err
+	}
+	s.clientID = cmp.Or(s.clientID, "bandskim-"+broker.Level(options.Station)+"-"+broker.Level(options.Name))
+	log := cmp.Or(options.Log, slog.Default()).With("receiver", options.Name)
+	return &Collector{options: options, source: s, log: log, status: Status{Broker: s.String()}}, nil
+}
+
+// Check logs in and subscribes under a passing name, so that it takes nothing
+// from the collector's session.
+func Check(ctx context.Context, options Options) (string, error) {
+	s, err := parseSource(options.Source)
+	if err != nil {
+		return "", err
+	}
+	settings, err := s.Options(broker.RandomID())
+	if err != nil {
+		return "", err
+	}
+	client, err := s.subscribe(ctx, settings.SetDefaultPublishHandler(func(paho.Client, paho.Message) {}))
+	if err != nil {
+		return "", err
+	}
+	client.Close()
+	return fmt.Sprintf("subscribed to %s/# at %s", s.prefix, s), nil
+}
+
+func (s source) subscribe(ctx context.Context, settings *paho.ClientOptions) (*broker.Client, error) {
+	client, err := broker.Connect(ctx, settings)
+	if err != nil {
+		return nil, err
+	}
+	const atLeastOnce, refused = 1, 0x80
+	filters := map[string]byte{}
+	for kind := range kinds {
+		filters[s.prefix+"/+/"+kind+"/#"] = atLeastOnce
+	}
+	token := client.SubscribeMultiple(filters, nil)
+	if err = client.Await(ctx, token); err == nil {
+		for filter, granted := range token.(*paho.SubscribeToken).Result() {
+			if granted == refused {
+				err = fmt.Errorf("the broker refused a subscription to %s: check its access rules", filter)
+			}
+		}
+	}
+	if err != nil {
+		client.Close()
+		return nil, err
+	}
+	return client, nil
+}
+
+// Run collects until ctx ends, connecting again whenever it must.
+func (c *Collector) Run(ctx context.Context) {
+	var pause time.Duration
+	for {
+		began := time.Now()
+		err := c.session(ctx)
+		if ctx.Err() != nil {
+			return
+		}
+		if time.Since(began) > longestPause {
+			pause = 0
+		}
+		if pause == 0 {
+			c.log.Warn("cannot collect; will keep trying", "error", err)
+		}
+		c.update(func(s *Status) { s.LastError = err.Error() })
+		pause = min(max(firstPause, 2*pause), longestPause)
+		if !sleep(ctx, pause) {
+			return
+		}
+	}
+}
+
+// session collects over one connection, and returns why that ended.
+func (c *Collector) session(ctx context.Context) error {
+	settings, err := c.source.Options(c.source.clientID)
+	if err != nil {
+		return err
+	}
+	ctx, end := context.WithCancel(ctx)
+	inbox := make(chan paho.Message, largestBatch)
+	settings.SetCleanSession(false).SetAutoAckDisabled(true).SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) {
+		select {
+		case inbox <- m:
+		case <-ctx.Done():
+		}
+	})
+	// What the session has saved up arrives before the subscription is confirmed.
+	var storing sync.WaitGroup
+	storing.Go(func() { c.storeAll(ctx, inbox) })
+	client, err := c.source.subscribe(ctx, settings)
+	if err == nil {
+		defer client.Close()
+		c.log.Info("collecting", "broker", c.source.String())
+		c.update(func(s *Status) { s.Connected = true })
+		select {
+		case <-client.Lost():
+			err = client.Err()
+		case <-ctx.Done():
+			err = ctx.Err()
+		}
+		c.update(func(s *Status) { s.Connected = false })
+	}
+	end()
+	storing.Wait()
+	return err
+}
+
+// storeAll commits whatever has arrived, again and again. It never waits for
+// more, since a broker sends only so many messages ahead of the acknowledgements.
+func (c *Collector) storeAll(ctx context.Context, inbox <-chan paho.Message) {
+	for {
+		var messages []paho.Message
+		select {
+		case m := <-inbox:
+			messages = append(messages, m)
+		case <-ctx.Done():
+			return
+		}
+		for range len(inbox) {
+			messages = append(messages, <-inbox)
+		}
+		c.add(messages)
+		for c.options.Store.Flush() != nil {
+			if !sleep(ctx, diskPause) {
+				return
+			}
+		}
+		for _, m := range messages {
+			m.Ack()
+		}
+	}
+}
+
+func (c *Collector) add(messages []paho.Message) {
+	batch, now, read := store.Batch{Collected: true}, time.Now(), 0
+	for _, m := range messages {
+		if err := readMessage(&batch, strings.TrimPrefix(m.Topic(), c.source.prefix+"/"), m.Payload(), now); err != nil {
+			c.reject(fmt.Errorf("a message on %.100q was not stored: %w", m.Topic(), err))
+			continue
+		}
+		read++
+	}
+	c.options.Store.Add(batch, func(fresh store.Batch) {
+		c.update(func(s *Status) {
+			s.Stored += int64(fresh.Len())
+			s.Duplicates += int64(read - fresh.Len())
+		})
+		if c.options.Stored != nil && fresh.Len() > 0 {
+			c.options.Stored(fresh)
+		}
+	})
+}
+
+func (c *Collector) reject(err error) {
+	c.update(func(s *Status) { s.Rejected, s.LastError = s.Rejected+1, err.Error() })
+	if time.Since(c.complained) >= complaintSpacing {
+		c.complained = time.Now()
+		c.log.Warn("rejecting messages", "error", err)
+	}
+}
+
+// Status returns the collector's health.
+func (c *Collector) Status() Status {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return c.status
+}
+
+func (c *Collector) update(change func(*Status)) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	change(&c.status)
+}
+
+// sleep returns false if ctx ends first.
+func sleep(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-time.After(d):
+		return true
+	case <-ctx.Done():
+		return false
+	}
+}
