@@ -1,0 +1,64 @@
+package beacon
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/bandskim/bandskim/decoders/mode"
+)
+
+// MaxCarrier is the longest that Tune keys for.
+const MaxCarrier = 30 * time.Second
+
+// carrierNotice is the time that Tune allows for preparing, when there is no
+// switch command to wait for.
+const carrierNotice = 2 * time.Second
+
+// Carrier is what Tune sent.
+type Carrier struct {
+	Band            string
+	DialHz, AudioHz float64
+	// SWR is the highest that the rig read, or zero if it reads none.
+	SWR float64
+}
+
+// Tune sends a plain carrier, under every rule that a transmission is under.
+// An empty dial means the beacon's first.
+func Tune(ctx context.Context, c Config, station Station, dial Dial, length time.Duration) (carrier Carrier, err error) {
+	if length < 2*seconds(rampSeconds) || length > MaxCarrier {
+		return carrier, fmt.Errorf("a carrier lasts from %v to %v", 2*seconds(rampSeconds), MaxCarrier)
+	}
+	if dial != "" {
+		c.Dials = []Dial{dial}
+	}
+	s, err := c.prepare(station)
+	if err != nil {
+		return carrier, err
+	}
+	tx := &mode.Transmission{OffsetsHz: []float64{0}, SymbolSeconds: length.Seconds(), RampSeconds: rampSeconds}
+	if err := c.checkKeyDown(c.keyDown(tx)); err != nil {
+		return carrier, fmt.Errorf("beacon.%w", err)
+	}
+	j := &job{channel: s.channels[0], tx: tx, audioHz: (s.audio.lowHz + s.audio.highHz) / 2}
+	carrier = Carrier{Band: j.band, DialHz: j.dialHz, AudioHz: j.audioHz}
+
+	sender := newSender(&c)
+	if err := sender.clockError(); err != nil {
+		return carrier, err
+	}
+	defer func() { err = cmp.Or(err, sender.rig.Close()) }()
+	// Tuning ahead takes the slow first contact with the rig out of the notice.
+	if err := sender.rig.Tune(j.dialHz, j.rigWatts); err != nil {
+		return carrier, err
+	}
+	notice := carrierNotice
+	if len(c.SwitchCommand) > 0 {
+		notice = prepareAhead
+	}
+	j.slot = time.Now().Add(notice + c.PTTLead.Std() + c.AudioLatency.Std())
+	o := sender.send(ctx, j, func() {})
+	carrier.SWR = o.swr
+	return carrier, o.err
+}
