@@ -65,10 +65,10 @@ func newStage(rate int, gain float64, bands []band) *stage {
 	}
 	s.filled = s.margin
 
-	zooms, work := map[zoomShape]*zoom{}, 0
+	zooms, work := map[zoomShape]*dsp.Zoom{}, 0
 	for _, b := range s.delegate(bands) {
 		t := newTap(s, b, gain, zooms)
-		s.taps, work = append(s.taps, t), max(work, t.zoom.fft.Len())
+		s.taps, work = append(s.taps, t), max(work, t.zoom.WorkLen())
 	}
 	s.workRe, s.workIm = make([]float32, work), make([]float32, work)
 	return s

@@ -7,6 +7,12 @@ import "math"
 
 // Add sets dst = a + b.
 func Add(dst, a, b []float32) {
+	n := whole(dst)
+	add(dst[:n], a[:n], b[:n])
+	addGo(dst[n:], a[n:], b[n:])
+}
+
+func addGo(dst, a, b []float32) {
 	for i := range dst {
 		dst[i] = a[i] + b[i]
 	}
@@ -14,6 +20,12 @@ func Add(dst, a, b []float32) {
 
 // Sub sets dst = a - b.
 func Sub(dst, a, b []float32) {
+	n := whole(dst)
+	sub(dst[:n], a[:n], b[:n])
+	subGo(dst[n:], a[n:], b[n:])
+}
+
+func subGo(dst, a, b []float32) {
 	for i := range dst {
 		dst[i] = a[i] - b[i]
 	}
@@ -21,27 +33,64 @@ func Sub(dst, a, b []float32) {
 
 // Mul sets dst = a * b.
 func Mul(dst, a, b []float32) {
+	n := whole(dst)
+	mul(dst[:n], a[:n], b[:n])
+	mulGo(dst[n:], a[n:], b[n:])
+}
+
+func mulGo(dst, a, b []float32) {
 	for i := range dst {
 		dst[i] = a[i] * b[i]
 	}
 }
 
-// Scale sets dst = k * a.
-func Scale(dst, a []float32, k float32) {
+// Maximum sets dst = max(a, b).
+func Maximum(dst, a, b []float32) {
+	n := whole(dst)
+	maximum(dst[:n], a[:n], b[:n])
+	maximumGo(dst[n:], a[n:], b[n:])
+}
+
+func maximumGo(dst, a, b []float32) {
 	for i := range dst {
-		dst[i] = k * a[i]
+		dst[i] = max(a[i], b[i])
 	}
 }
 
-// AddScaled adds k * a to dst.
-func AddScaled(dst, a []float32, k float32) {
+// Scale sets dst = factor * a.
+func Scale(dst, a []float32, factor float32) {
+	n := whole(dst)
+	scale(dst[:n], a[:n], factor)
+	scaleGo(dst[n:], a[n:], factor)
+}
+
+func scaleGo(dst, a []float32, factor float32) {
 	for i := range dst {
-		dst[i] += k * a[i]
+		dst[i] = factor * a[i]
+	}
+}
+
+// AddScaled adds factor * a to dst.
+func AddScaled(dst, a []float32, factor float32) {
+	n := whole(dst)
+	addScaled(dst[:n], a[:n], factor)
+	addScaledGo(dst[n:], a[n:], factor)
+}
+
+func addScaledGo(dst, a []float32, factor float32) {
+	for i := range dst {
+		dst[i] += factor * a[i]
 	}
 }
 
 // Sqrt sets dst to the square root of a.
 func Sqrt(dst, a []float32) {
+	n := whole(dst)
+	sqrt(dst[:n], a[:n])
+	sqrtGo(dst[n:], a[n:])
+}
+
+func sqrtGo(dst, a []float32) {
 	for i := range dst {
 		dst[i] = float32(math.Sqrt(float64(a[i])))
 	}
@@ -49,6 +98,12 @@ func Sqrt(dst, a []float32) {
 
 // Log sets dst to the natural logarithm of a, which is first raised to 1e-37.
 func Log(dst, a []float32) {
+	n := whole(dst)
+	log(dst[:n], a[:n])
+	logGo(dst[n:], a[n:])
+}
+
+func logGo(dst, a []float32) {
 	for i := range dst {
 		dst[i] = float32(math.Log(float64(max(a[i], 1e-37))))
 	}
@@ -56,21 +111,52 @@ func Log(dst, a []float32) {
 
 // Exp sets dst to the exponential of a, which is first limited to ±87.
 func Exp(dst, a []float32) {
+	n := whole(dst)
+	exp(dst[:n], a[:n])
+	expGo(dst[n:], a[n:])
+}
+
+func expGo(dst, a []float32) {
 	for i := range dst {
 		dst[i] = float32(math.Exp(float64(min(max(a[i], -87), 87))))
 	}
 }
 
-// Sum returns the sum of a.
-func Sum(a []float32) (sum float32) {
-	for _, x := range a {
-		sum += x
+// Sanitize copies a to dst, with zero for each value that is NaN or beyond ±1e12.
+func Sanitize(dst, a []float32) {
+	n := whole(dst)
+	sanitize(dst[:n], a[:n])
+	sanitizeGo(dst[n:], a[n:])
+}
+
+func sanitizeGo(dst, a []float32) {
+	for i := range dst {
+		dst[i] = sane(a[i])
 	}
-	return sum
+}
+
+// sane lets through only values whose squares can be summed without overflow.
+func sane(x float32) float32 {
+	if x >= -1e12 && x <= 1e12 {
+		return x
+	}
+	return 0
+}
+
+// Sum returns the sum of a.
+func Sum(a []float32) float32 { return sum(a[:whole(a)]) + sumGo(a[whole(a):]) }
+
+func sumGo(a []float32) (total float32) {
+	for _, x := range a {
+		total += x
+	}
+	return total
 }
 
 // Max returns the greatest of a, or -Inf if it is empty.
-func Max(a []float32) float32 {
+func Max(a []float32) float32 { return max(greatest(a[:whole(a)]), greatestGo(a[whole(a):])) }
+
+func greatestGo(a []float32) float32 {
 	top := float32(math.Inf(-1))
 	for _, x := range a {
 		top = max(top, x)
@@ -79,66 +165,14 @@ func Max(a []float32) float32 {
 }
 
 // Dot returns the sum of a * b.
-func Dot(a, b []float32) (sum float32) {
+func Dot(a, b []float32) float32 {
+	n := whole(a)
+	return dot(a[:n], b[:n]) + dotGo(a[n:], b[n:])
+}
+
+func dotGo(a, b []float32) (total float32) {
 	for i := range a {
-		sum += a[i] * b[i]
+		total += a[i] * b[i]
 	}
-	return sum
-}
-
-// Power sets dst = re² + im².
-func Power(dst, re, im []float32) {
-	for i := range dst {
-		dst[i] = re[i]*re[i] + im[i]*im[i]
-	}
-}
-
-// MulComplex sets dst = a * b.
-func MulComplex(dstRe, dstIm, aRe, aIm, bRe, bIm []float32) {
-	for i := range dstRe {
-		dstRe[i], dstIm[i] = aRe[i]*bRe[i]-aIm[i]*bIm[i], aRe[i]*bIm[i]+aIm[i]*bRe[i]
-	}
-}
-
-// MulConj sets dst = a * conj(b).
-func MulConj(dstRe, dstIm, aRe, aIm, bRe, bIm []float32) {
-	MulComplex(dstIm, dstRe, aIm, aRe, bRe, bIm)
-}
-
-// DotConj returns the sum of a * conj(b).
-func DotConj(aRe, aIm, bRe, bIm []float32) (re, im float32) {
-	for i := range aRe {
-		re += aRe[i]*bRe[i] + aIm[i]*bIm[i]
-		im += aIm[i]*bRe[i] - aRe[i]*bIm[i]
-	}
-	return re, im
-}
-
-// Mix sets dst[i] = a[i] * exp(2πi (phase + i*step)). Both are in turns.
-func Mix(dstRe, dstIm, aRe, aIm []float32, phase, step float64) {
-	sin, cos := math.Sincos(2 * math.Pi * phase)
-	z := complex(cos, sin)
-	sin, cos = math.Sincos(2 * math.Pi * step)
-	for i := range dstRe {
-		y := complex64(z) * complex(aRe[i], aIm[i])
-		dstRe[i], dstIm[i] = real(y), imag(y)
-		z *= complex(cos, sin)
-	}
-}
-
-// Phasor sets re and im to the cosine and sine of phases given in turns.
-func Phasor(re, im, turns []float32) {
-	for i := range re {
-		sin, cos := math.Sincos(2 * math.Pi * float64(turns[i]))
-		re[i], im[i] = float32(cos), float32(sin)
-	}
-}
-
-// Sanitize copies a to dst, with zero for each value that is NaN or beyond ±1e12.
-func Sanitize(dst, a []float32) {
-	for i := range dst {
-		if dst[i] = a[i]; !(dst[i] <= 1e12 && dst[i] >= -1e12) {
-			dst[i] = 0
-		}
-	}
+	return total
 }

@@ -1,0 +1,3 @@
+module github.com/bandskim/bandskim/internal/dsp/_gen
+
+go 1.26.0

@@ -1,0 +1,21 @@
+// Command _gen writes the module's vector assembly. Run it with
+// "go generate ./internal/dsp"; docs/dsp.md says how to add a kernel.
+package main
+
+import (
+	"log"
+
+	"github.com/bandskim/bandskim/internal/dsp/_gen/vec"
+)
+
+func main() {
+	for _, file := range []vec.File{
+		{Path: "internal/dsp/convert", Kernels: convertKernels()},
+		{Path: "internal/dsp/fft", Kernels: fftKernels()},
+		{Path: "internal/dsp/vector", Kernels: vectorKernels()},
+	} {
+		if err := file.Write("../../.."); err != nil {
+			log.Fatal(err)
+		}
+	}
+}

@@ -1,0 +1,5 @@
+//go:build purego
+
+package dsp
+
+const accelerated = false
