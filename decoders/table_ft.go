@@ -1,5 +1,10 @@
 package decoders
 
-import "github.com/bandskim/bandskim/decoders/mode"
+import (
+	"slices"
 
-var ftModes []*mode.Mode
+	"github.com/bandskim/bandskim/decoders/ft4"
+	"github.com/bandskim/bandskim/decoders/ft8"
+)
+
+var ftModes = slices.Concat(ft8.Modes(), ft4.Modes())

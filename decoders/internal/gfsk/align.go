@@ -1,0 +1,191 @@
+package gfsk
+
+import (
+	"github.com/bandskim/bandskim/internal/dsp"
+)
+
+// reach is how many samples either way the sync blocks are tried.
+const reach = 3
+
+// aligner refines a candidate's place and measures its cells there.
+type aligner struct {
+	*frame
+	band   *band
+	fft    *dsp.FFT
+	x      signal // the cut
+	cells  cells
+	pilots signal // by symbol and lane: the channel's gain, as far as a symbol shows it
+	column signal // the best lane of pilots
+
+	spectrum      signal
+	power, smooth []float32
+}
+
+// alignment is what the whole frame says of a candidate.
+type alignment struct {
+	place
+	// steady is the pitch, relative to place's, at which the frame adds up best as one piece.
+	steady float64
+	// strength is the pilots' power near their peak over what noise would give.
+	steadyStrength, strength float32
+}
+
+func newAligner(f *frame, b *band) aligner {
+	n := f.bank.fft.Len() * lanes
+	return aligner{
+		frame: f, band: b, fft: dsp.NewFFT(narrow * f.span), x: newSignal(narrow * f.span), cells: newCells(f),
+		pilots: newSignal(f.Symbols * lanes), column: newSignal(f.Symbols * lanes),
+		spectrum: newSignal(n), power: make([]float32, n), smooth: make([]float32, n),
+	}
+}
+
+// cut takes the band around a place, and returns the place as it was cut.
+func (a *aligner) cut(p place) place {
+	p.pitch = a.band.snap(p.pitch)
+	a.band.cut(a.x, a.fft, a.band.bin(p.pitch)-a.bank.guard*a.span, p.time)
+	return p
+}
+
+// measure fills the cells at a place, and returns the place as it was cut.
+func (a *aligner) measure(p place, floor float32) place {
+	p = a.cut(p)
+	y, x, w := a.cells.signal, a.x.from(margin*narrow), a.bank.symbol
+	correlate(y.re, y.im, x.re, x.im, w.re, w.im, narrow)
+	from, to := a.band.received(p.time, a.Symbols)
+	a.cells.weigh(from, to, floor)
+	return p
+}
+
+// coarse returns the place near p where the sync blocks are strongest, each
+// added up coherently, and their mean power there.
+func (a *aligner) coarse(p place) (place, float32) {
+	const count = (2*reach + 1) * lanes
+	p = a.cut(p)
+	var re, im, total [count]float32
+	for i, w := range a.bank.blocks {
+		x := a.x.from((margin+a.Sync[i].At)*narrow - reach)
+		correlate(re[:], im[:], x.re, x.im, w.re, w.im, 1)
+		// Amplitudes, unlike powers, do not let one block under interference decide.
+		dsp.Power(re[:], re[:], im[:])
+		dsp.Sqrt(re[:], re[:])
+		dsp.Add(total[:], total[:], re[:])
+	}
+	best := argMax(total[:])
+	shift, lane := float64(best/lanes-reach), centred(best%lanes)
+	if best >= lanes && best < count-lanes {
+		shift += vertex(total[best-lanes], total[best], total[best+lanes])
+	}
+	if best%lanes > 0 && best%lanes < lanes-1 {
+		lane += vertex(total[best-1], total[best], total[best+1])
+	}
+	p.time += shift / narrow
+	p.pitch += lane * a.bank.pitchStep
+	amplitude := total[best] / float32(a.syncCount)
+	return p, amplitude * amplitude
+}
+
+func argMax(x []float32) int {
+	greatest := dsp.Max(x)
+	for i, v := range x {
+		if v == greatest {
+			return i
+		}
+	}
+	return 0
+}
+
+// fine aligns the measured cells on the whole frame. Each symbol's tones are
+// added up, weighted by how likely each was sent, into a noisy pilot. The
+// pilots' spectrum is the Doppler spectrum, and is strongest at the right timing.
+func (a *aligner) fine(p place) alignment {
+	y, w := a.column, a.bank.delays
+	y.weigh(a.cells.signal, a.cells.pilotWeights())
+	correlate(a.pilots.re, a.pilots.im, y.re, y.im, w.re, w.im, lanes)
+	noise := y.energy() + 1e-30
+
+	steady, fading := a.doppler(a.pilots, 0.15)
+	var score [lanes]float32
+	for lane := range score {
+		score[lane] = steady.power[lane] + float32(4)*fading.power[lane]
+	}
+	lane := argMax(score[:])
+	shift := centred(lane)
+	if lane > 0 && lane < lanes-1 {
+		shift += vertex(score[lane-1], score[lane], score[lane+1])
+	}
+	result := alignment{
+		place:          place{time: p.time + shift*a.bank.delayStep, pitch: p.pitch + fading.pitch[lane]},
+		steady:         steady.pitch[lane] - fading.pitch[lane],
+		steadyStrength: steady.power[lane] / noise, strength: fading.power[lane] / noise,
+	}
+	if result.strength < float32(2) {
+		return result
+	}
+
+	for k := range a.Symbols {
+		re, im := a.pilots.re[k*lanes+lane], a.pilots.im[k*lanes+lane]
+		*(*vector)(y.re[k*lanes:]), *(*vector)(y.im[k*lanes:]) = splat(re), splat(im)
+	}
+	y.mul(y, a.bank.chirps)
+	driftSteady, driftFading := a.doppler(y, 0.25)
+	best := score[lane] * float32(1.1)
+	for lane := range lanes {
+		if s := driftSteady.power[lane] + float32(4)*driftFading.power[lane]; s > best {
+			best = s
+			result.drift, result.pitch = drifts[lane], p.pitch+driftFading.pitch[lane]
+			result.steady = driftSteady.pitch[lane] - driftFading.pitch[lane]
+			result.steadyStrength, result.strength = driftSteady.power[lane]/noise, driftFading.power[lane]/noise
+		}
+	}
+	return result
+}
+
+// peaks holds the highest point of a spectrum in each lane.
+type peaks struct {
+	power vector
+	pitch [lanes]float64
+}
+
+// doppler returns the peaks, within a range of pitch, of the pilots' spectrum
+// as it is and smoothed to the width of a fading signal.
+func (a *aligner) doppler(pilots signal, within float64) (steady, fading peaks) {
+	// Two running sums of this many rows make a triangle about 0.06 tones wide at half height.
+	const box = 16
+	n := a.bank.fft.Len()
+	a.spectrum.set(pilots)
+	a.spectrum.from(len(pilots.re)).clear()
+	a.bank.fft.ForwardBatch(a.spectrum.re, a.spectrum.im, lanes)
+	half := int(within*float64(n)) + box
+	negative, positive := a.spectrum.from((n-half)*lanes), a.spectrum.slice(0, half*lanes)
+	power := a.power[:2*half*lanes]
+	dsp.Power(power[:half*lanes], negative.re, negative.im)
+	dsp.Power(power[half*lanes:], positive.re, positive.im)
+	steady = highest(power[box*lanes:len(power)-box*lanes], n)
+
+	smooth := power
+	for range 2 {
+		for shift := lanes; shift < box*lanes; shift *= 2 {
+			next := a.smooth[:len(smooth)-shift]
+			dsp.Add(next, smooth[:len(next)], smooth[shift:])
+			smooth = next
+		}
+	}
+	dsp.Scale(smooth, smooth, 1.0/(box*box))
+	return steady, highest(smooth, n)
+}
+
+// highest finds the peaks of rows that are centred on pitch 0, with n rows to a tone.
+func highest(rows []float32, n int) (p peaks) {
+	var found [2]vector
+	maxRows(found[:], rows)
+	p.power = found[0]
+	count := len(rows) / lanes
+	for lane, at := range found[1] {
+		row, i := float64(at), int(at)*lanes+lane
+		if int(at) > 0 && int(at) < count-1 {
+			row += vertex(rows[i-lanes], rows[i], rows[i+lanes])
+		}
+		p.pitch[lane] = (row - float64(count/2)) / float64(n)
+	}
+	return p
+}

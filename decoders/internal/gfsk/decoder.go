@@ -1,0 +1,51 @@
+package gfsk
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/bandskim/bandskim/decoders/callbook"
+	"github.com/bandskim/bandskim/decoders/mode"
+)
+
+// decoder is one channel.
+type decoder struct {
+	*frame
+	book   *callbook.Book
+	memory memory
+}
+
+// Decode implements mode.Decoder.
+func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
+	low, high := max(slot.LowHz, d.Baseband.LowHz), min(slot.HighHz, d.Baseband.HighHz)
+	// A receiver that a panic leaves in an unknown state does not go back to the pool.
+	r := d.receivers.Get().(*receiver)
+	d.memory.advance(slot.Start, d.Period)
+	r.book, r.memory = d.book, &d.memory
+	// The top tones of a signal may hang over the edge of the passband.
+	found := r.receive(signal{slot.Re, slot.Im}, d.pitchOf(low), d.pitchOf(high)-float64(d.tones)/2, plans[min(max(slot.Depth, mode.Fast), mode.Deep)])
+
+	for _, h := range found {
+		d.Source.Learn(&h.payload, d.book, slot.Start)
+		d.memory.add(d.memory.sight(d.Source, &h.payload, h.place))
+	}
+	var decodes []mode.Decode
+	for _, h := range found {
+		message, _ := d.Source.Unpack(&h.payload, d.book)
+		decodes = append(decodes, mode.Decode{
+			Message: message, SNR: r.snr(h), DT: h.time*d.SymbolSeconds - d.StartSeconds,
+			AudioHz: d.Baseband.CenterHz + h.pitch/d.SymbolSeconds, Drift: h.drift / d.SymbolSeconds, Assisted: h.assisted,
+		})
+	}
+	r.book, r.memory = nil, nil
+	d.receivers.Put(r)
+	slices.SortFunc(decodes, func(a, b mode.Decode) int { return cmp.Compare(a.AudioHz, b.AudioHz) })
+	return decodes
+}
+
+// snr returns a signal's power over the noise in 2500 Hz, in dB.
+func (r *receiver) snr(h *heard) float64 {
+	const lowest = 0.1 // a fit can lose a signal that only memory could find
+	return 10 * math.Log10(max(float64(h.energy/r.search.noise(h.pitch)), lowest)/(2500*r.SymbolSeconds))
+}

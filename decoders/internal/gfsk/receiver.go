@@ -1,0 +1,212 @@
+package gfsk
+
+import (
+	"math"
+	"slices"
+
+	"github.com/bandskim/bandskim/decoders/callbook"
+)
+
+// mostSignals bounds the work and memory of a slot. A full band holds about 100.
+const mostSignals = 400
+
+// receiver is the working memory for one slot, and the order of the work.
+type receiver struct {
+	*frame
+	band       band
+	search     search
+	aligner    aligner
+	tracker    tracker
+	corrector  corrector
+	subtractor subtractor
+
+	book   *callbook.Book
+	memory *memory
+
+	low, high float64
+	heard     []*heard // those past its length are kept for reuse
+	waiting   []candidate
+	near      []*sighting
+	guesses   []guess
+}
+
+func newReceiver(f *frame) *receiver {
+	r := &receiver{frame: f, band: newBand(f), tracker: newTracker(f)}
+	r.search, r.aligner, r.subtractor = newSearch(f, &r.band), newAligner(f, &r.band), newSubtractor(f, &r.band)
+	r.tracker.cells = &r.aligner.cells
+	r.corrector = newCorrector(f, &r.tracker)
+	return r
+}
+
+// receive decodes the signals whose tone 0 lies between two pitches. The result is valid until the next call.
+func (r *receiver) receive(x signal, low, high float64, p *plan) []*heard {
+	r.heard = r.heard[:0]
+	if low >= high || !r.band.load(x, r.latest+float64(r.Symbols+margin)) {
+		return nil
+	}
+	r.low, r.high = low, high
+	r.search.start(low, high)
+	for i := range p.efforts {
+		if i > 0 {
+			if i == 1 && p.reblank {
+				r.band.reblank()
+			}
+			r.search.touch(low, high)
+		}
+		for pass := range p.passes {
+			if !r.pass(p, &p.efforts[i], pass) {
+				break
+			}
+		}
+	}
+	r.search.refresh()
+	return r.distinct()
+}
+
+// pass tries the candidates wherever the band has changed. It reports whether any decoded.
+func (r *receiver) pass(p *plan, e *effort, pass int) bool {
+	before := len(r.heard)
+	r.waiting = r.waiting[:0]
+	if e.remember {
+		r.addRemembered()
+	}
+	found := r.search.candidates(p.threshold)
+	r.waiting = slices.Insert(r.waiting, 0, found[:min(len(found), p.most)]...)
+	for _, c := range r.waiting {
+		if len(r.heard) < mostSignals && !r.beside(r.heard[before:], c.place) {
+			r.attempt(c, e)
+		}
+	}
+	for _, h := range r.heard {
+		if h.crowded {
+			r.subtractor.refit(h)
+			r.changed(h)
+		}
+	}
+	return len(r.heard) > before
+}
+
+// addRemembered adds the places of recent senders who have not been heard in this slot.
+func (r *receiver) addRemembered() {
+	for i := range r.memory.sightings {
+		s := &r.memory.sightings[i]
+		age := r.memory.slot - s.slot
+		if age > placeSlots || (age%2 == 1 && age > 1) || s.pitch < r.low || s.pitch > r.high || !r.search.stale[r.search.row(s.pitch+float64(r.tones)/2)] {
+			continue
+		}
+		if !slices.ContainsFunc(r.heard, func(h *heard) bool {
+			now := r.memory.sight(r.Source, &h.payload, h.place)
+			return now.sameSender(s)
+		}) {
+			r.waiting = append(r.waiting, candidate{place: place{time: s.time, pitch: s.pitch}})
+		}
+	}
+}
+
+// beside reports whether a place overlaps any of some signals.
+func (r *receiver) beside(signals []*heard, p place) bool {
+	return slices.ContainsFunc(signals, func(h *heard) bool { return math.Abs(h.pitch-p.pitch) < float64(r.tones)*float64(0.9) })
+}
+
+func (r *receiver) changed(h *heard) {
+	r.search.touch(h.pitch-1, h.pitch+float64(r.tones))
+}
+
+// attempt tries to decode a candidate, and subtracts it if it does.
+func (r *receiver) attempt(c candidate, e *effort) {
+	floor := r.search.noise(c.pitch)
+	at, sync := r.aligner.coarse(c.place)
+	if sync < e.leastSync*floor {
+		return
+	}
+	a := r.aligner.fine(r.aligner.measure(at, floor))
+	if a.strength < e.leastStrength {
+		return
+	}
+	cut := r.aligner.measure(a.place, floor)
+	r.tracker.load(&r.aligner.cells, a, a.pitch-cut.pitch)
+	r.tracker.detect()
+	if slices.Max(r.tracker.evidence[:]) < e.leastEvidence {
+		return
+	}
+	r.tracker.demodulate()
+	v, ok := r.decode(a.place, e)
+	if ok {
+		r.accept(v, a.place, floor)
+	}
+}
+
+// decode tries the methods in turn, from those that assume least.
+func (r *receiver) decode(at place, e *effort) (verdict, bool) {
+	c := &r.corrector
+	c.begin()
+	c.judge.book, c.judge.near = nil, nil
+	informations := r.tracker.information()
+	information := slices.Max(informations[:])
+	if information >= e.blindFrom {
+		if v, ok := c.blind(e, information); ok {
+			return v, true
+		}
+	}
+	if information < e.guessFrom {
+		return verdict{}, false
+	}
+	model := c.bestModel()
+	r.guesses = c.guessCQ(r.guesses[:0], model)
+	if v, ok := c.guided(e, model, r.guesses); ok || !e.remember {
+		return v, ok
+	}
+	r.near = r.memory.near(r.near[:0], at, r.SymbolSeconds)
+	c.judge.book, c.judge.near = r.book, r.near
+	for _, s := range r.near {
+		if s.from == unknown {
+			payload := s.payload
+			r.scramble(&payload)
+			w := r.code.Encode(payload[:])
+			if v, ok := c.judge.weigh(&w); ok {
+				return v, true
+			}
+		}
+	}
+	r.guesses = c.guessCalls(r.guesses[:0], model, r.memory, r.near)
+	return c.guided(e, model, r.guesses)
+}
+
+// accept subtracts a decoded signal, unless it is only what is left of one that was.
+func (r *receiver) accept(v verdict, at place, floor float32) {
+	for _, h := range r.heard {
+		if h.payload == v.payload && math.Abs(h.pitch-at.pitch) < 0.5 && math.Abs(h.time-at.time) < 0.25 {
+			return
+		}
+	}
+	r.heard = slices.Grow(r.heard, 1)[:len(r.heard)+1]
+	last := &r.heard[len(r.heard)-1]
+	if *last == nil {
+		*last = new(heard)
+	}
+	h := *last
+	h.verdict, h.place = v, at
+	r.values(r.corrector.values, &v.word)
+	r.subtractor.setTones(h, r.corrector.values)
+	r.subtractor.remove(h, floor)
+	r.changed(h)
+	for _, other := range r.heard {
+		if other != h && math.Abs(other.pitch-h.pitch) < float64(r.tones) {
+			other.crowded = true
+		}
+	}
+}
+
+// distinct returns the strongest copy of each message. The others are echoes or sidebands.
+func (r *receiver) distinct() (found []*heard) {
+	for _, h := range r.heard {
+		i := slices.IndexFunc(found, func(other *heard) bool { return other.payload == h.payload })
+		if i < 0 {
+			found = append(found, h)
+		} else if h.energy > found[i].energy {
+			h.assisted = found[i].assisted
+			found[i] = h
+		}
+	}
+	return found
+}

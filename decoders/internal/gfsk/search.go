@@ -1,0 +1,226 @@
+package gfsk
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/bandskim/bandskim/internal/dsp"
+)
+
+const (
+	steps = 4 // spectrogram columns to a symbol; there are two rows to a tone
+	// A row is filtered to two tones either side, which hold this share of a symbol's energy.
+	rowGain = 0.95
+	// floorRows rows share one estimate of the noise floor.
+	floorRows = 16
+	// quietest keeps levels above zero when the input has no noise. Loading scales the peak to 100.
+	quietest = 1e-9
+)
+
+// place is where a signal is: the start of symbol 0, the pitch of tone 0 at
+// mid-frame, and the change of pitch from start to end.
+type place struct{ time, pitch, drift float64 }
+
+type candidate struct {
+	place
+	score float32
+}
+
+// search keeps a spectrogram of the band, and finds candidates in it. Each row
+// is a short inverse FFT of the band, so only rows that changed are redone.
+type search struct {
+	*frame
+	band   *band
+	fft    *dsp.FFT
+	window signal // a symbol's spectrum, delayed so that column 0 is the earliest start
+	buffer signal
+
+	lowest      float64 // pitch of row 0
+	rows, width int
+	from, to    int       // the columns that were received
+	cells       []float32 // power over the row's level, plus a pedestal
+	mean, level []float32 // of each row; level leaves out bursts
+	floor       []float32 // noise power in a cell
+	stale       []bool
+
+	lags    int
+	offsets []int32   // of each sync symbol: its cell, and its column
+	inverse []float32 // one over the sum of a symbol's tones
+	scores  [3][]float32
+	sorted  []float32
+	found   []candidate
+}
+
+func newSearch(f *frame, b *band) search {
+	width := steps * f.span
+	s := search{
+		frame: f, band: b, fft: dsp.NewFFT(width), window: newSignal(width), buffer: newSignal(width),
+		width: width, lags: int(steps*(f.latest-f.earliest)) + 1, inverse: make([]float32, width),
+	}
+	for j := range width {
+		tones := float64(j-width/2) / float64(f.span)
+		sinc := 1.0
+		if tones != 0 {
+			sinc = math.Sin(math.Pi*tones) / (math.Pi * tones)
+		}
+		sin, cos := math.Sincos(2 * math.Pi * tones * (f.earliest + 0.5))
+		s.window.re[j], s.window.im[j] = float32(sinc*cos), float32(sinc*sin)
+	}
+	for k, value := range f.known {
+		if value >= 0 {
+			s.offsets = append(s.offsets, int32(2*f.Tones[value]*width+steps*k), int32(steps*k))
+		}
+	}
+	for i := range s.scores {
+		s.scores[i] = make([]float32, (s.lags+lanes-1)/lanes*lanes)
+	}
+	return s
+}
+
+func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
+
+// start prepares for signals whose tone 0 lies between two pitches.
+func (s *search) start(low, high float64) {
+	s.lowest = math.Floor(2*low)/2 - 0.5
+	s.rows = int(2*(high-s.lowest)) + 2*s.tones + 1
+	s.cells = resize(s.cells, s.rows*s.width)
+	s.mean, s.level, s.stale = resize(s.mean, s.rows), resize(s.level, s.rows), resize(s.stale, s.rows)
+	s.floor = resize(s.floor, (s.rows+floorRows-1)/floorRows)
+	s.from = max(0, int(math.Ceil(steps*(s.band.first-s.earliest))))
+	s.to = min(s.width, int(steps*(s.band.last-1-s.earliest)))
+	s.touch(low-1, high+float64(s.tones)+1)
+}
+
+func (s *search) row(pitch float64) int {
+	return min(max(int(2*(pitch-s.lowest)+0.5), 0), s.rows-1)
+}
+
+// touch notes that the band has changed between two pitches.
+func (s *search) touch(low, high float64) {
+	for r := s.row(low); r <= s.row(high); r++ {
+		s.stale[r] = true
+	}
+}
+
+// noise returns the noise power in one tone of one symbol, around a signal at pitch.
+func (s *search) noise(pitch float64) float32 {
+	return s.floor[s.row(pitch+float64(s.tones)/2)/floorRows] / rowGain
+}
+
+// refresh redoes the stale rows, and the noise floor.
+func (s *search) refresh() {
+	// Sync is scored on each cell's share of its symbol's tones. The pedestal
+	// keeps a symbol whose other tones happen to be weak from counting too much.
+	pedestal := float32(1)
+	const burst = 4
+	for r, stale := range s.stale {
+		if !stale {
+			continue
+		}
+		bin := s.band.bin(s.lowest+float64(r)/2) - s.width/2
+		s.buffer.mul(s.band.slice(bin, bin+s.width), s.window)
+		s.fft.Inverse(s.buffer.re, s.buffer.im)
+		row := s.cells[r*s.width:][:s.width]
+		dsp.Power(row, s.buffer.re, s.buffer.im)
+		received := row[s.from:][:(s.to-s.from)/lanes*lanes]
+		mean := dsp.Sum(received)/float32(len(received)) + quietest
+		level := mean
+		for range 3 {
+			level = sumLimited(received, burst*level)/float32(len(received))*1.02 + quietest
+		}
+		s.mean[r], s.level[r] = mean, level
+		scaleAndRaise(row, 1/level, pedestal)
+	}
+	s.estimateFloor()
+}
+
+// estimateFloor takes a low quantile of the levels on each side of a block of
+// rows, and the greater of the two, so that the skirt of a filter does not drag it down.
+func (s *search) estimateFloor() {
+	const reach, share = 6 * floorRows, 0.25
+	// That quantile of a mean of n noise cells lies 0.67/√n low.
+	unbias := 1 / (1 - 0.67*float32(math.Sqrt(steps/float64(s.to-s.from))))
+	side := func(from int) float32 {
+		from = max(0, min(from, s.rows-reach))
+		s.sorted = s.sorted[:0]
+		for r := from; r < min(from+reach, s.rows); r += 2 {
+			s.sorted = append(s.sorted, s.level[r])
+		}
+		return quantile(s.sorted, share)
+	}
+	for i := range s.floor {
+		s.floor[i] = unbias * max(side((i+1)*floorRows-reach), side(i*floorRows))
+	}
+}
+
+// candidates returns the peaks above a threshold, in standard deviations of
+// noise, wherever the band has changed since the last call. The best come first.
+func (s *search) candidates(threshold float32) []candidate {
+	s.refresh()
+	s.found = s.found[:0]
+	height := 2*s.tones - 1
+	scored := -1
+	for r := 1; r+height < s.rows; r++ {
+		if !slices.Contains(s.stale[r:r+height], true) {
+			continue
+		}
+		for scored = max(scored, r-1); scored <= r+1; scored++ {
+			row := s.cells[scored*s.width:]
+			invertSums(s.inverse, row, 2*s.width, s.tones)
+			sumProducts(s.scores[scored%3], row, s.inverse, s.offsets)
+		}
+		s.addPeaks(r, threshold)
+	}
+	clear(s.stale)
+	slices.SortFunc(s.found, func(a, b candidate) int { return cmp.Compare(b.score, a.score) })
+	return s.found
+}
+
+func (s *search) addPeaks(r int, threshold float32) {
+	tones, count := float64(s.tones), float64(s.syncCount)
+	mean := float32(count / tones)
+	deviation := float32(math.Sqrt(count*(1-1/tones))/tones) / (1 + float32(1))
+	bonus := s.energyBonus(r)
+	least := mean + (threshold-bonus)*deviation
+	below, here, above := s.scores[(r-1)%3], s.scores[r%3][:s.lags], s.scores[(r+1)%3]
+	if dsp.Max(here) < least {
+		return
+	}
+	for t := 1; t < len(here)-1; t++ {
+		x := here[t]
+		if x < least || x < here[t-1] || x <= here[t+1] || x < below[t] || x <= above[t] ||
+			x < max(below[t-1], below[t+1], above[t-1], above[t+1]) {
+			continue
+		}
+		s.found = append(s.found, candidate{
+			place{
+				time:  s.earliest + (float64(t)+vertex(here[t-1], x, here[t+1]))/steps,
+				pitch: s.lowest + (float64(r)+vertex(below[t], x, above[t]))/2,
+			},
+			(x-mean)/deviation + bonus,
+		})
+	}
+}
+
+// energyBonus adds to the sync score what the data symbols say: that there is
+// more power in these tones than noise gives. It is limited, since on a busy
+// band that power is as likely another signal's.
+func (s *search) energyBonus(r int) float32 {
+	var sum float32
+	for tone := range s.tones {
+		sum += s.mean[r+2*tone]
+	}
+	cells := float32(s.tones * (s.to - s.from) / steps)
+	excess := sum/float32(s.tones)/s.floor[(r+s.tones)/floorRows] - 1
+	return float32(0.2) * min(max(excess*float32(math.Sqrt(float64(cells))), 0), float32(6))
+}
+
+// vertex returns where the parabola through three evenly spaced points peaks, relative to the middle one.
+func vertex(before, at, after float32) float64 {
+	curve := 2*at - before - after
+	if curve <= 0 {
+		return 0
+	}
+	return min(max(float64((after-before)/curve)/2, -1), 1)
+}

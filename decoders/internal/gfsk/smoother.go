@@ -1,0 +1,62 @@
+package gfsk
+
+import "github.com/bandskim/bandskim/internal/dsp"
+
+// smoother is a Wiener filter for a signal's gain, which learns the gain's
+// spectrum from the gain itself. A steady signal gets a narrow filter that
+// takes nothing from its neighbours; a strong fading one gets as wide a filter as it needs.
+type smoother struct {
+	fft                *dsp.FFT
+	x                  signal
+	power, sums, noise []float32
+}
+
+func newSmoother(n int) smoother {
+	n = dsp.FastLen(n * 5 / 4)
+	return smoother{fft: dsp.NewFFT(n), x: newSignal(n), power: make([]float32, n), sums: make([]float32, n+1)}
+}
+
+// apply filters a gain in place, within a bandwidth in tones either side. It
+// passes what stands more than above times over the noise.
+func (s *smoother) apply(gain signal, bandwidth float64, above float32) {
+	n := len(s.power)
+	s.x.set(gain)
+	s.x.from(len(gain.re)).clear()
+	s.fft.Forward(s.x.re, s.x.im)
+	half := n / grains // one tone
+	dsp.Power(s.power[:half], s.x.re[n-half:], s.x.im[n-half:])
+	dsp.Power(s.power[half:2*half], s.x.re[:half], s.x.im[:half])
+	power := s.power[:2*half]
+
+	s.noise = s.noise[:0]
+	for i := 0; i < 2*half/3; i += 3 {
+		s.noise = append(s.noise, power[i], power[len(power)-1-i])
+	}
+	const medianToMean = 1.44
+	noise := above * medianToMean * quantile(s.noise, 0.5)
+
+	// Sums run inwards from each end, so that the peak does not swamp the skirts in float32.
+	edge := int(bandwidth * float64(half))
+	for side, step := range [...]int{1, -1} {
+		at := func(j int) int { return half + step*j }
+		s.sums[half] = 0
+		for j := half - 1; j >= -2; j-- {
+			s.sums[j+2] = power[at(j)]
+			if j < half-1 {
+				s.sums[j+2] += s.sums[j+3]
+			}
+		}
+		for j := side; j <= edge; j++ {
+			// The spectrum is smoother further out, and is averaged more widely.
+			width := 1 + j/4
+			mean := (s.sums[j-width+2] - s.sums[min(j+width+1, half-1)+2]) / float32(2*width+1)
+			pass := max(0, 1-noise/(mean+1e-30)) / float32(n)
+			i := (n + step*j) % n
+			s.x.re[i] *= pass
+			s.x.im[i] *= pass
+		}
+	}
+	s.x.slice(edge+1, n-edge).clear()
+	s.fft.Inverse(s.x.re, s.x.im)
+	gain.set(s.x)
+}

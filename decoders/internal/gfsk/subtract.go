@@ -1,0 +1,251 @@
+package gfsk
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/bandskim/bandskim/decoders/mode"
+	"github.com/bandskim/bandskim/internal/dsp"
+)
+
+const (
+	// wide is the width of a cut for subtraction, in tones and in samples a
+	// symbol. It takes in the skirts of a strong signal.
+	wide = 32
+	// The gain is measured this many times a symbol, each over a vector of samples.
+	grains = wide / lanes
+)
+
+// heard is a decoded signal.
+type heard struct {
+	verdict
+	place
+	tones []int // from margin symbols before the frame to as many after
+	// plain is true for a sender that does not shape its pulses.
+	plain  bool
+	energy float32 // in a cell
+	// removed is what was taken from the band, from bin on.
+	removed signal
+	bin     int
+	// crowded is true when a neighbour has been removed since this was fitted.
+	crowded bool
+}
+
+// subtractor fits decoded signals and takes them out of the band.
+//
+// It models a signal as its ideal waveform times gain(t) + slope(t)·d(t), where
+// d is the tone's distance from the middle. The slope takes up what differs
+// from tone to tone: multipath, the receiver's filter, and error in timing.
+type subtractor struct {
+	*frame
+	band  *band
+	fft   *dsp.FFT
+	guard int
+
+	rounding [wide + 1]float32 // mode.Rounding, by sample
+	envelope []float32
+	x, wave  signal
+	turns    []float32
+	product  signal
+
+	// By grain:
+	seen, gain, slope, rest signal
+	distance, weight, trust []float32
+	smoother                smoother
+}
+
+func newSubtractor(f *frame, b *band) subtractor {
+	symbols := f.Symbols + 2*margin
+	n, g := symbols*wide, symbols*grains
+	s := subtractor{
+		frame: f, band: b, fft: dsp.NewFFT(wide * f.span), guard: (wide - f.tones) / 2,
+		envelope: make([]float32, n), x: newSignal(wide * f.span), wave: newSignal(n), turns: make([]float32, n), product: newSignal(n),
+		seen: newSignal(g), gain: newSignal(g), slope: newSignal(g), rest: newSignal(g),
+		distance: make([]float32, g), weight: make([]float32, g), trust: make([]float32, g), smoother: newSmoother(g),
+	}
+	for i := range s.rounding {
+		if f.BT > 0 {
+			s.rounding[i] = float32(mode.Rounding(f.BT, float64(i)/wide))
+		}
+	}
+	for i := range s.envelope {
+		t := float64(i)/wide - margin
+		edge := min(t, float64(f.Symbols)-t) + math.Floor(f.Ramp)
+		if edge >= f.Ramp {
+			s.envelope[i] = 1
+		} else if edge > 0 {
+			s.envelope[i] = float32(1-math.Cos(math.Pi*edge/f.Ramp)) / 2
+		}
+	}
+	return s
+}
+
+// setTones fills in a signal's tones from its symbols' values.
+func (s *subtractor) setTones(h *heard, values []int8) {
+	h.tones = resize(h.tones, s.Symbols+2*margin)
+	for i := range h.tones {
+		k := i - margin
+		h.tones[i] = s.Tones[values[min(max(k, 0), s.Symbols-1)]]
+		if s.Ramp == 1 && (k < 0 || k >= s.Symbols) {
+			h.tones[i] = 0
+		}
+	}
+}
+
+// remove refines a new signal's place and subtracts it.
+func (s *subtractor) remove(h *heard, floor float32) {
+	// Below this many times the noise, an error of shape or a second-order error of timing is lost in it.
+	const strong = 20
+	h.plain = false
+	s.cut(h)
+	s.fit(h, 1)
+	s.refine(h)
+	if h.energy > strong*floor {
+		s.cut(h)
+		s.chooseShape(h)
+		s.fit(h, 2)
+		s.refine(h)
+	}
+	s.subtract(h)
+}
+
+// refit subtracts a signal afresh.
+func (s *subtractor) refit(h *heard) {
+	s.band.from(h.bin).slice(0, len(h.removed.re)).addScaled(h.removed, 1)
+	s.subtract(h)
+}
+
+func (s *subtractor) subtract(h *heard) {
+	s.cut(h)
+	s.fit(h, 3)
+	if h.removed.re == nil {
+		h.removed = newSignal(len(s.x.re))
+	}
+	n := len(s.wave.re)
+	out := h.removed.slice(0, n)
+	s.rest.weigh(s.slope, s.distance)
+	stretch(out.re, s.gain.re, s.rest.re)
+	stretch(out.im, s.gain.im, s.rest.im)
+	out.mul(out, s.wave)
+	sample := func(time float64) int { return min(max(int((time-h.time+margin)*wide), 0), n) }
+	h.removed.slice(0, sample(s.band.first)).clear()
+	h.removed.from(sample(s.band.last)).clear()
+	s.band.uncut(h.removed, s.fft, h.time)
+	s.band.from(h.bin).slice(0, len(h.removed.re)).addScaled(h.removed, -1)
+	h.crowded = false
+	s.refine(h)
+}
+
+// cut takes the band around a signal, and divides its waveform out.
+func (s *subtractor) cut(h *heard) {
+	h.bin = s.band.bin(h.pitch) - s.guard*s.span
+	s.band.cut(s.x, s.fft, h.bin, h.time)
+	s.despread(h)
+
+	middle := float32(s.tones-1) / 2
+	for i := range s.weight {
+		s.distance[i] = float32(h.tones[i/grains]) - middle
+		e := s.envelope[i*lanes+lanes/2]
+		if t := h.time - margin + float64(i)/grains; t < s.band.first || t+1.0/grains > s.band.last {
+			e = 0
+		}
+		s.weight[i] = e * e
+	}
+}
+
+// despread makes the signal's waveform, and correlates the cut with it grain by grain.
+func (s *subtractor) despread(h *heard) {
+	offset := h.pitch - s.band.snap(h.pitch)
+	slow := func(i int) float64 { return offset*float64(i) + h.drift*s.bend(float64(i-margin)) }
+	for i, tone := range h.tones {
+		start := slow(i)
+		step := float32(float64(s.guard+tone)+slow(i+1)-start) / wide
+		var before, after float32
+		if !h.plain && i > 0 && i+1 < len(h.tones) {
+			before, after = float32(tone-h.tones[i-1]), float32(h.tones[i+1]-tone)
+		}
+		first, turns := float32(start-math.Floor(start)), (*[wide]float32)(s.turns[i*wide:])
+		for n := range turns {
+			turns[n] = first + step*float32(n) + before*s.rounding[n] + after*s.rounding[wide-n]
+		}
+	}
+	dsp.Phasor(s.wave.re, s.wave.im, s.turns)
+	s.wave.weigh(s.wave, s.envelope)
+	s.product.mulConj(s.x.slice(0, len(s.turns)), s.wave)
+	averageRows(s.seen.re, s.product.re)
+	averageRows(s.seen.im, s.product.im)
+}
+
+// chooseShape finds out whether the sender shapes its pulses: older programs and a Fox do not.
+func (s *subtractor) chooseShape(h *heard) {
+	if s.BT == 0 {
+		return
+	}
+	match := func() (sum float32) {
+		for i := 0; i < len(s.seen.re); i += grains {
+			re, im := dsp.Sum(s.seen.re[i:i+grains]), dsp.Sum(s.seen.im[i:i+grains])
+			sum += re*re + im*im
+		}
+		return sum
+	}
+	shaped := match()
+	h.plain = true
+	s.despread(h)
+	if match() < shaped {
+		h.plain = false
+		s.despread(h)
+	}
+}
+
+// fit estimates the gain and the slope. Each round smooths the estimate plus
+// what it leaves unexplained, which carries it on past the ends of the signal
+// and across bursts of interference.
+func (s *subtractor) fit(h *heard, rounds int) {
+	s.gain.clear()
+	s.slope.clear()
+	spread := float32(s.tones*s.tones-1) / 12
+	for round := range rounds {
+		s.unexplained(round > 0)
+		s.gain.addScaled(s.rest, 1)
+		s.smoother.apply(s.gain, float64(0.7), float32(2))
+		s.unexplained(false)
+		s.rest.weigh(s.rest, s.distance)
+		s.slope.addScaled(s.rest, 1/spread)
+		s.smoother.apply(s.slope, float64(0.2), float32(3))
+	}
+	s.rest.weigh(s.gain, s.weight)
+	re, _ := dsp.DotConj(s.rest.re, s.rest.im, s.gain.re, s.gain.im)
+	h.energy = re / (dsp.Sum(s.weight) + 1)
+}
+
+// unexplained sets rest to what the fit leaves.
+func (s *subtractor) unexplained(robust bool) {
+	s.rest.weigh(s.slope, s.distance)
+	s.rest.addScaled(s.gain, 1)
+	s.rest.weigh(s.rest, s.weight)
+	dsp.Sub(s.rest.re, s.seen.re, s.rest.re)
+	dsp.Sub(s.rest.im, s.seen.im, s.rest.im)
+}
+
+// refine moves a signal's place by what the fit shows of it.
+func (s *subtractor) refine(h *heard) {
+	s.rest.weigh(s.gain, s.weight)
+	dot := func(a, b signal) complex128 {
+		re, im := dsp.DotConj(a.re, a.im, b.re, b.im)
+		return complex(float64(re), float64(im))
+	}
+	energy := real(dot(s.rest, s.gain))
+	if energy <= 0 {
+		return
+	}
+	const mostShift = 0.1
+	h.time -= min(max(imag(dot(s.slope, s.rest))/energy/(2*math.Pi), -mostShift), mostShift)
+
+	// The turn from one symbol to the next, in each half of the frame.
+	n := len(s.rest.re) - grains
+	early := dot(s.rest.slice(grains, grains+n/2), s.rest.slice(0, n/2))
+	late := dot(s.rest.from(grains+n/2), s.rest.slice(n/2, n))
+	h.pitch += cmplx.Phase(early+late) / (2 * math.Pi)
+	balance := 4 * cmplx.Abs(early) * cmplx.Abs(late) / math.Pow(cmplx.Abs(early)+cmplx.Abs(late)+1e-30, 2)
+	h.drift += balance * cmplx.Phase(late*cmplx.Conj(early)) / math.Pi
+}

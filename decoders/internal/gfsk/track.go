@@ -1,0 +1,171 @@
+package gfsk
+
+import (
+	"math"
+
+	"github.com/bandskim/bandskim/decoders/internal/ldpc"
+	"github.com/bandskim/bandskim/internal/dsp"
+)
+
+// model is one guess at the channel.
+type model struct {
+	// memory is the correlation of the complex gain from one symbol to the next.
+	memory float64
+	// dirty expects bursts of interference.
+	dirty bool
+}
+
+// models run from a path that holds its phase for a whole frame to one that
+// flutters within a few symbols.
+var models = [lanes]model{
+	{float64(0.9998), false}, {float64(0.995), false}, {float64(0.975), false}, {float64(0.9), false},
+	{float64(0.998), true}, {float64(0.98), true}, {float64(0.9), true}, {float64(0.6), true},
+}
+
+// The rows of the table that describes the models to the kernels.
+const (
+	turnRe   = iota // the gain's expected change from one symbol to the next
+	turnIm          //
+	renewal         // the variance that a step adds
+	isDirty         // 1 or 0
+	tail            // 1/ν of the noise, which follows Student's t
+	minRatio        // bounds on the base of a likelihood ratio,
+	maxRatio        // which keep its power within float32
+	modelRows
+)
+
+// A belief about the gain is three vectors: the real and imaginary parts of its
+// mean, and its variance. The gain's mean square is 1.
+const beliefRows = 3
+
+// tracker turns cells into tone likelihoods. It follows the channel's gain
+// forwards and backwards with a Kalman filter that, not knowing the tone, takes
+// the mixture over all tones at each step and keeps its mean and variance. What
+// the two directions predict for a symbol, without the symbol itself, is the
+// reference against which its tones are judged. Each lane holds one model.
+type tracker struct {
+	*frame
+	cells *cells
+	// observed holds four planes of cells, in units of the signal's amplitude:
+	// real and imaginary parts, and the clean and dirty inverse noise.
+	observed []float32
+	table    [2][modelRows]vector // forwards, backwards
+
+	priors            []vector // by symbol and value
+	forward, backward []vector // by symbol and beliefRows
+	// blind is backward as it was with no help from the code.
+	blind       []vector
+	likelihoods []vector // by symbol and value, summing to 1 in each symbol
+	sums        []vector // by symbol
+	turns       signal
+
+	// evidence is the log of how much better each model explains the cells than noise does.
+	evidence vector
+}
+
+func newTracker(f *frame) tracker {
+	vectors := func(n int) []vector { return make([]vector, n*f.Symbols) }
+	return tracker{
+		frame: f, observed: make([]float32, 4*lanes*f.Symbols), turns: newSignal(f.Symbols),
+		priors: vectors(f.tones), likelihoods: vectors(f.tones), sums: vectors(1),
+		forward: vectors(beliefRows), backward: vectors(beliefRows), blind: vectors(beliefRows),
+	}
+}
+
+// load takes cells that were cut offset below the aligned pitch.
+func (t *tracker) load(c *cells, a alignment, offset float64) {
+	for k := range t.turns.re {
+		t.turns.re[k] = float32(-offset*float64(k) - a.drift*t.bend(float64(k)+0.5))
+	}
+	dsp.Phasor(t.turns.re, t.turns.im, t.turns.re)
+	t.turns.scale(t.turns, 1/float32(math.Sqrt(float64(c.energy))))
+	n := lanes * t.Symbols
+	y := signal{t.observed[:n], t.observed[n : 2*n]}
+	for k := range t.turns.re {
+		*(*vector)(y.re[k*lanes:]), *(*vector)(y.im[k*lanes:]) = splat(t.turns.re[k]), splat(t.turns.im[k])
+	}
+	y.mul(y, c.signal)
+	dsp.Scale(t.observed[2*n:3*n], c.clean, c.energy)
+	dsp.Scale(t.observed[3*n:], c.dirty, c.energy)
+
+	sin, cos := math.Sincos(2 * math.Pi * a.steady)
+	table := &t.table[0]
+	for lane, m := range models {
+		table[turnRe][lane], table[turnIm][lane] = float32(m.memory), 0
+		if m.memory > 0.99 {
+			table[turnRe][lane], table[turnIm][lane] = float32(m.memory*cos), float32(m.memory*sin)
+		}
+		table[renewal][lane] = float32(1 - m.memory*m.memory)
+		table[isDirty][lane], table[tail][lane], table[minRatio][lane], table[maxRatio][lane] = 0, 1.0/15, 0.1, 30
+		if m.dirty {
+			table[isDirty][lane], table[tail][lane], table[minRatio][lane], table[maxRatio][lane] = 1, 1.0/3, 0.01, 1e4
+		}
+	}
+	t.table[1] = *table
+	dsp.Scale(t.table[1][turnIm][:], table[turnIm][:], -1)
+}
+
+// expect sets the priors to the given values, and to all alike where one is negative.
+func (t *tracker) expect(values []int8) {
+	one, even := splat(1), splat(1/float32(t.tones))
+	for k, value := range values {
+		row := t.priors[k*t.tones:][:t.tones]
+		if value < 0 {
+			for v := range row {
+				row[v] = even
+			}
+		} else {
+			clear(row)
+			row[value] = one
+		}
+	}
+}
+
+func (t *tracker) runForward() {
+	follow(t.forward, t.sums, t.observed, t.priors, t.table[0][:], t.tones, 0, 1)
+}
+
+func (t *tracker) runBackward() {
+	follow(t.backward, t.sums, t.observed, t.priors, t.table[1][:], t.tones, t.Symbols-1, -1)
+}
+
+// detect measures the evidence, knowing only the sync symbols.
+func (t *tracker) detect() {
+	t.expect(t.known)
+	t.runForward()
+	t.evidence = sumLogs(t.sums)
+}
+
+// demodulate, after detect, fills the likelihoods.
+func (t *tracker) demodulate() {
+	t.runBackward()
+	copy(t.blind, t.backward)
+	combine(t.likelihoods, t.forward, t.backward, t.observed, t.table[0][:], t.tones)
+}
+
+// revise fills the likelihoods again after the caller has changed the priors.
+func (t *tracker) revise() {
+	t.runForward()
+	t.runBackward()
+	combine(t.likelihoods, t.forward, t.backward, t.observed, t.table[0][:], t.tones)
+}
+
+// information estimates how many nats each lane's likelihoods tell of the data.
+func (t *tracker) information() vector {
+	sums := t.sums[:len(t.data)]
+	sumSquares(sums, t.likelihoods, t.data, t.tones)
+	return sumLogs(sums)
+}
+
+// sumLogs returns the sum of the logarithms in each lane. It overwrites v.
+func sumLogs(v []vector) vector {
+	x := floats(v)
+	dsp.Log(x, x)
+	sums := [2]vector{splat(math.MaxFloat32)}
+	sumLimitedRows(sums[:], x)
+	return sums[1]
+}
+
+const lanes = ldpc.Lanes
+
+type vector = ldpc.Vector
