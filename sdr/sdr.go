@@ -22,6 +22,17 @@ const (
 // ErrStalled is wrapped by the error of a radio that has stopped sending samples.
 var ErrStalled = errors.New("no samples")
 
+// ErrUnusable matches the errors that opening a source again cannot mend, such
+// as a wrong setting or a missing library.
+var ErrUnusable = errors.New("the source cannot be used")
+
+// Unusable returns an error with the text of err that also matches ErrUnusable.
+func Unusable(err error) error { return unusable{err} }
+
+type unusable struct{ error }
+
+func (u unusable) Unwrap() []error { return []error{u.error, ErrUnusable} }
+
 // Source is an open radio or recording.
 type Source interface {
 	// Info describes the source as it was opened.
@@ -65,6 +76,9 @@ type Stream struct {
 	// CenterHz is the radio frequency that appears at 0 Hz, as well as it is
 	// known. It may differ a little from what was asked for.
 	CenterHz float64
+	// PPM is the known error of Rate, positive if the true rate is higher. A
+	// signal f Hz from the centre appears at f / (1 + PPM/1e6).
+	PPM float64
 }
 
 // Block is a run of consecutive samples of one stream, with an upright
@@ -106,6 +120,9 @@ type Kind struct {
 	// Tunable is true if the source needs Options.CentersHz, and obeys Tune.
 	// Others state their own centre, or take the user's word for it.
 	Tunable bool
+	// WholePPM is true if the radio itself corrects whole parts per million.
+	// Open is given those in Options.PPM; the rest is done in software.
+	WholePPM bool
 	// Keys lists the keys of Config that it obeys, besides those that all obey.
 	Keys []string
 	// Check finds the mistakes that show without opening anything. The address

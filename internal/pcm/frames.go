@@ -19,6 +19,7 @@ func NewFrameReader(r io.Reader, frameBytes, frames int) *FrameReader {
 // until the next call. Half a frame at the end of the stream is dropped.
 func (f *FrameReader) Read() ([]byte, error) {
 	held := copy(f.buffer, f.rest)
+	f.rest = nil
 	n, err := io.ReadAtLeast(f.r, f.buffer[held:], f.frameBytes-held)
 	if err == io.ErrUnexpectedEOF {
 		err = io.EOF
