@@ -1,0 +1,126 @@
+package file
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"sync"
+	"time"
+
+	"github.com/bandskim/bandskim/internal/pcm"
+	"github.com/bandskim/bandskim/sdr"
+	"github.com/bandskim/bandskim/sdr/internal/layout"
+)
+
+const (
+	// A block fits the processor's cache, and is short enough to be played at its own pace.
+	blockBytes      = 256 << 10
+	blocksPerSecond = 10
+	// directRate is the least rate at which real samples without a stated centre
+	// are taken to be the spectrum from 0 Hz up, not audio.
+	directRate = 2_000_000
+	// timeTolerance is how far a capture's time may be from the expected one and
+	// still follow on. Recorders read a system clock, which jitters this much.
+	timeTolerance = 20 * time.Millisecond
+)
+
+// player is an open recording.
+type player struct {
+	info      sdr.Info
+	converter *pcm.Converter
+	captures  []capture // the current one and those to come
+	frames    *pcm.FrameReader
+	next      sdr.Block // the labels of the next block
+	origin    time.Time // of the last capture that stated one
+	position  int64     // samples since then
+	close     func() error
+}
+
+func newPlayer(name string, r *recording, o sdr.Options) (*player, error) {
+	stream, converter, err := r.layout.Resolve(o)
+	if err != nil {
+		return nil, err
+	}
+	if r.captures[0].centerHz == 0 && len(o.CentersHz) == 0 && (!stream.Format.Real() || stream.Rate < directRate) {
+		return nil, layout.NoCenter(stream.Format)
+	}
+	overrule(r.captures, o)
+	stream.CenterHz = r.captures[0].centerHz
+	p := &player{
+		info:      sdr.Info{Description: name, Streams: []sdr.Stream{stream}, Start: r.captures[0].time, Warnings: r.warnings},
+		converter: converter, captures: r.captures, close: sync.OnceValue(r.closer.Close),
+	}
+	for _, c := range r.captures {
+		p.info.Samples += max(c.bytes, 0) / int64(converter.FrameBytes)
+	}
+	frames := min(blockBytes/converter.FrameBytes, stream.Rate/blocksPerSecond)
+	p.frames = pcm.NewFrameReader(currentCapture{p}, converter.FrameBytes, frames)
+	p.begin()
+	return p, nil
+}
+
+// overrule gives the first capture the options' centre and time, and moves the
+// others along with it. A capture without a centre keeps the one before.
+func overrule(captures []capture, o sdr.Options) {
+	first := captures[0]
+	for i := range captures {
+		c := &captures[i]
+		switch {
+		case i > 0 && c.centerHz == 0:
+			c.centerHz = captures[i-1].centerHz
+		case len(o.CentersHz) > 0 && (i == 0 || first.centerHz != 0):
+			c.centerHz = o.CentersHz[0] + (c.centerHz - first.centerHz)
+		}
+		if !o.Start.IsZero() && (i == 0 || !c.time.IsZero() && !first.time.IsZero()) {
+			c.time = o.Start.Add(c.time.Sub(first.time)).UTC()
+		}
+	}
+}
+
+// currentCapture reads the samples of a player's current capture.
+type currentCapture struct{ p *player }
+
+func (c currentCapture) Read(b []byte) (int, error) { return c.p.captures[0].data.Read(b) }
+
+// begin labels the first block of the current capture.
+func (p *player) begin() {
+	c := p.captures[0]
+	p.next.CenterHz = c.centerHz
+	p.next.Lost += c.lost
+	p.position += c.lost
+	if c.time.IsZero() {
+		return
+	}
+	elapsed := time.Duration(float64(p.position) / float64(p.info.Streams[0].Rate) * float64(time.Second))
+	if p.origin.IsZero() || c.time.Sub(p.origin.Add(elapsed)).Abs() > timeTolerance {
+		p.next.Time, p.next.Break = c.time, p.position > 0
+		p.origin, p.position = c.time, 0
+	}
+}
+
+func (p *player) Info() sdr.Info { return p.info }
+
+func (p *player) Read() (sdr.Block, error) {
+	data, err := p.frames.Read()
+	for err == io.EOF && len(p.captures) > 1 {
+		p.captures = p.captures[1:]
+		p.begin()
+		data, err = p.frames.Read()
+	}
+	if err == io.EOF {
+		return sdr.Block{}, err
+	}
+	if err != nil {
+		return sdr.Block{}, fmt.Errorf("%s: %w", p.info.Description, err)
+	}
+	block := p.next
+	block.Data, p.next = p.converter.Convert(data), sdr.Block{CenterHz: block.CenterHz}
+	p.position += int64(len(data) / p.converter.FrameBytes)
+	return block, nil
+}
+
+func (p *player) Tune(int, float64) error {
+	return fmt.Errorf("a recording cannot be tuned: %w", errors.ErrUnsupported)
+}
+
+func (p *player) Close() error { return p.close() }
