@@ -1,18 +1,29 @@
 // Package sources is the table of radios and recordings. It opens a source by
 // its name, such as "rtlsdr:" or "file:x.sigmf-meta", and applies the options
-// that are the same for all: a converter's offset and swapped I and Q.
+// that are the same for all: a converter's offset, a crystal's error, and
+// swapped I and Q.
 package sources
 
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
 	"github.com/bandskim/bandskim/sdr"
+	"github.com/bandskim/bandskim/sdr/file"
+	"github.com/bandskim/bandskim/sdr/hpsdr"
+	"github.com/bandskim/bandskim/sdr/ka9q"
+	"github.com/bandskim/bandskim/sdr/pipe"
+	"github.com/bandskim/bandskim/sdr/rtl"
+	"github.com/bandskim/bandskim/sdr/soapy"
+	"github.com/bandskim/bandskim/sdr/soundcard"
 )
 
-var table = []*sdr.Kind{}
+var table = []*sdr.Kind{
+	rtl.USB, rtl.TCP, soapy.Kind, hpsdr.Kind, ka9q.Kind, soundcard.Kind, pipe.Stdin, pipe.Named, file.Kind,
+}
 
 // Lookup returns the kind of a source. The kind is shared and must not be changed.
 func Lookup(name string) (*sdr.Kind, error) {
@@ -55,27 +66,35 @@ func Check(name string, o sdr.Options) error {
 // Open opens a source. The context bounds the opening only.
 func Open(ctx context.Context, name string, o sdr.Options) (sdr.Source, error) {
 	if err := Check(name, o); err != nil {
-		return nil, err
+		return nil, sdr.Unusable(err)
 	}
 	k, err := Lookup(name)
 	if err != nil {
 		return nil, err
 	}
 	if k.Tunable && len(o.CentersHz) == 0 {
-		return nil, fmt.Errorf("source %q needs a centre frequency: set center or bands", name)
+		return nil, sdr.Unusable(fmt.Errorf("source %q needs a centre frequency: set center or bands", name))
 	}
 	source, err := k.Open(ctx, name[len(k.Prefix):], atRadio(k, o))
+	if err != nil && k.Recording {
+		return nil, sdr.Unusable(err)
+	}
 	if err != nil {
 		return nil, err
 	}
-	return newFrontEnd(source, o), nil
+	return newFrontEnd(source, newScale(k, o), o.SwapIQ), nil
 }
 
-// atRadio returns the options as the radio behind a converter sees them.
+// atRadio returns the options as the radio sees them.
 func atRadio(k *sdr.Kind, o sdr.Options) sdr.Options {
+	s := newScale(k, o)
+	o.PPM = math.Round(o.PPM - s.ppm)
+	if !k.Tunable {
+		s.ppm = 0 // the centre is what the radio was set to, not where it should go
+	}
 	o.CentersHz = slices.Clone(o.CentersHz)
-	for i := range o.CentersHz {
-		o.CentersHz[i] += o.ConverterHz
+	for i, hz := range o.CentersHz {
+		o.CentersHz[i] = s.toRadio(hz)
 	}
 	if o.Rate == 0 {
 		o.Rate = k.DefaultRate
