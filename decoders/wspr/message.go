@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/bandskim/bandskim/decoders/callbook"
+	"github.com/bandskim/bandskim/decoders/internal/conv"
 	"github.com/bandskim/bandskim/decoders/internal/message72"
 )
 
@@ -33,12 +34,21 @@ func (p payload) fields() (n, f uint32, q int) {
 	return uint32(p >> 22), uint32(p>>7) & (1<<15 - 1), int(p&127) - 64
 }
 
-func (p payload) bits() []uint8 {
-	bits := make([]uint8, payloadBits)
+func (p payload) word() conv.Word {
+	var bits [payloadBits]uint8
 	for i := range bits {
 		bits[i] = uint8(p >> (payloadBits - 1 - i) & 1)
 	}
-	return bits
+	return code.Encode(bits[:])
+}
+
+func payloadOf(word conv.Word) (p payload) {
+	var bits [payloadBits]uint8
+	code.Payload(bits[:], word)
+	for _, bit := range bits {
+		p = p<<1 | payload(bit)
+	}
+	return p
 }
 
 // message is the content of a payload.

@@ -35,7 +35,7 @@ func newMode(name string, period time.Duration, centerHz, rate float64) *mode.Mo
 	band := mode.Baseband{Rate: rate, CenterHz: centerHz, LowHz: centerHz - halfBand, HighHz: centerHz + halfBand}
 	return &mode.Mode{
 		Name: name, Family: "WSPR", Period: period, Baseband: band, AudioHz: centerHz,
-		NewDecoder: func(book *callbook.Book) mode.Decoder { return &decoder{band: band, book: book} },
+		NewDecoder: func(book *callbook.Book) mode.Decoder { return &decoder{baseband: band, memory: memory{book: book}} },
 		Encode:     func(text string) (mode.Transmission, error) { return encode(text, rate/symbolSamples) },
 	}
 }
@@ -61,8 +61,13 @@ func encode(text string, baud float64) (mode.Transmission, error) {
 
 func (p payload) tones() []int {
 	tones := make([]int, symbols)
-	for i, bit := range code.Encode(p.bits()) {
-		tones[i] = 2*int(bit) + int(syncBits[i]-'0')
+	word := p.word()
+	for k := range tones {
+		tones[k] = tone(&word, k)
 	}
 	return tones
 }
+
+func syncBit(k int) int { return int(syncBits[k] & 1) }
+
+func tone(word *conv.Word, k int) int { return 2*int(word.Bit(k)) + syncBit(k) }

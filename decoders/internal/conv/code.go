@@ -1,5 +1,8 @@
 // Package conv is the convolutional code of WSPR, JT9 and JT4, with its
 // interleaver: constraint length 32, rate one half, ended by 31 zeros.
+//
+// It is decoded as a block code. The tail takes a third of the block, and a
+// sequential decoder, which must get through the payload first, gains little from it.
 package conv
 
 import "math/bits"
@@ -9,18 +12,39 @@ const (
 	tailBits     = 31
 )
 
+// Word holds coded bits in the order sent.
+type Word [4]uint64
+
+// Bit returns bit i.
+func (w *Word) Bit(i int) uint8 { return uint8(w[i>>6] >> (i & 63) & 1) }
+
+func (w *Word) flip(i int, bit uint8) { w[i>>6] ^= uint64(bit) << (i & 63) }
+
+func (w *Word) add(v *Word) {
+	w[0] ^= v[0]
+	w[1] ^= v[1]
+	w[2] ^= v[2]
+	w[3] ^= v[3]
+}
+
 // Code is the code at one payload length. It is safe for concurrent use.
 type Code struct {
-	k     int   // payload bits
-	place []int // where the interleaver sends each coded bit
+	place []int  // where the interleaver sends each coded bit
+	rows  []Word // the codeword of each payload bit
 }
 
 // New returns the code for a payload of up to 97 bits.
 func New(payloadBits int) *Code {
-	c := &Code{k: payloadBits}
+	c := &Code{rows: make([]Word, payloadBits)}
 	for i := range 256 {
-		if p := int(bits.Reverse8(uint8(i))); p < 2*(c.k+tailBits) {
+		if p := int(bits.Reverse8(uint8(i))); p < 2*(payloadBits+tailBits) {
 			c.place = append(c.place, p)
+		}
+	}
+	for i := range c.rows {
+		for j := range tailBits + 1 {
+			c.rows[i].flip(c.place[2*(i+j)], uint8(uint32(poly0)>>j&1))
+			c.rows[i].flip(c.place[2*(i+j)+1], uint8(uint32(poly1)>>j&1))
 		}
 	}
 	return c
@@ -29,21 +53,32 @@ func New(payloadBits int) *Code {
 // Len returns the number of coded bits.
 func (c *Code) Len() int { return len(c.place) }
 
-// output returns the two coded bits for a shift register whose newest bit is lowest.
-func output(register uint32) (first, second uint8) {
-	return uint8(bits.OnesCount32(register&poly0) & 1), uint8(bits.OnesCount32(register&poly1) & 1)
+// Encode returns the codeword of a payload, which has one bit to a byte.
+func (c *Code) Encode(payload []uint8) (w Word) {
+	for i := range c.rows {
+		if payload[i] != 0 {
+			w.add(&c.rows[i])
+		}
+	}
+	return w
 }
 
-// Encode returns the coded bits in the order sent. Bits are one to a byte.
-func (c *Code) Encode(payload []uint8) []uint8 {
-	coded := make([]uint8, c.Len())
-	var register uint32
-	for i := range c.k + tailBits {
-		register <<= 1
-		if i < c.k {
-			register |= uint32(payload[i])
+// Payload is the inverse of Encode. It fills payload.
+func (c *Code) Payload(payload []uint8, w Word) {
+	// Coded bit 2i depends on payload bit i and on earlier ones alone.
+	for i := range c.rows {
+		if payload[i] = w.Bit(c.place[2*i]); payload[i] != 0 {
+			w.add(&c.rows[i])
 		}
-		coded[c.place[2*i]], coded[c.place[2*i+1]] = output(register)
 	}
-	return coded
+}
+
+// Balanced tells whether 30 to 70% of a word's bits are ones, as in all but one
+// in a million. A steady carrier imitates the others far better than noise can.
+func (c *Code) Balanced(w Word) bool {
+	ones := 0
+	for _, part := range w {
+		ones += bits.OnesCount64(part)
+	}
+	return 10*min(ones, c.Len()-ones) >= 3*c.Len()
 }

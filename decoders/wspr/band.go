@@ -1,0 +1,231 @@
+package wspr
+
+import (
+	"math"
+	"slices"
+
+	"github.com/bandskim/bandskim/internal/dsp"
+)
+
+const (
+	leadSymbols = 8 // of silence before the slot, for transmissions that start early
+	bandSymbols = 192
+	bandSamples = bandSymbols * symbolSamples
+	usableBauds = 105 // either side of the centre: the flat part of the baseband
+)
+
+// band holds what is left of a slot, and the views of it that the search and the probe read.
+type band struct {
+	residual signal    // the slot at unit mean power, less all that has been subtracted
+	weight   []float32 // how far each sample is trusted: 1, or less in a crash, or 0 in a gap
+	received []float32 // 1 where there is a sample, else 0
+	spectrum signal    // of the weighted residual, with 0 Hz first
+	clean    signal    // the weighted residual without carriers
+	// floor is the noise power of a symbol's mean, for each whole baud from -128.
+	floor [symbolSamples]float32
+
+	power, sorted []float32 // scratch
+	columns       signal
+}
+
+func newBand() *band {
+	floats := func() []float32 { return make([]float32, bandSamples) }
+	return &band{
+		residual: newSignal(bandSamples), spectrum: newSignal(bandSamples), clean: newSignal(bandSamples),
+		columns: newSignal(bandSamples), weight: floats(), received: floats(), power: floats(),
+	}
+}
+
+// load takes a slot. It fails if the slot is silent.
+func (b *band) load(re, im []float32) bool {
+	const first = leadSymbols * symbolSamples
+	n := min(len(re), bandSamples-first)
+	energy := 0.0
+	clear(b.received)
+	for i := range n {
+		if p := power(signal{re, im}.at(i)); p > 0 {
+			energy += p
+			b.received[first+i] = 1
+		}
+	}
+	gain := float32(math.Sqrt(float64(n) / energy))
+	if !(gain > 0 && gain < math.MaxFloat32) {
+		return false
+	}
+	b.residual.clear()
+	dsp.Scale(b.residual.re[first:first+n], re[:n], gain)
+	dsp.Scale(b.residual.im[first:first+n], im[:n], gain)
+	return true
+}
+
+// survey renews everything that derives from the residual. Each subtraction
+// uncovers weaker crashes and carriers, so every pass starts with it.
+func (b *band) survey() {
+	b.blank()
+	b.level()
+	b.transform()
+	b.measureFloor()
+	b.notchCarriers()
+	b.clean.copyFrom(b.spectrum)
+	dsp.NewFFT(bandSamples).Inverse(b.clean.re, b.clean.im)
+	dsp.Scale(b.clean.re, b.clean.re, 1.0/bandSamples)
+	dsp.Scale(b.clean.im, b.clean.im, 1.0/bandSamples)
+}
+
+// weigh sets dst to the weighted residual.
+func (b *band) weigh(dst signal) {
+	dsp.Mul(dst.re, b.residual.re, b.weight)
+	dsp.Mul(dst.im, b.residual.im, b.weight)
+}
+
+func (b *band) transform() {
+	b.weigh(b.spectrum)
+	dsp.NewFFT(bandSamples).Forward(b.spectrum.re, b.spectrum.im)
+}
+
+// quantile returns the value that a share of the positive values lie below, or zero.
+func (b *band) quantile(values []float32, share float64) float32 {
+	b.sorted = b.sorted[:0]
+	for _, v := range values {
+		if v > 0 {
+			b.sorted = append(b.sorted, v)
+		}
+	}
+	if len(b.sorted) == 0 {
+		return 0
+	}
+	slices.Sort(b.sorted)
+	return b.sorted[int(share*float64(len(b.sorted)))]
+}
+
+// blank weights down the few samples of each lightning crash or click.
+func (b *band) blank() {
+	const (
+		burst   = 4                 // samples measured together
+		stretch = 4 * symbolSamples // and those that they are compared with
+		// Gaussian noise exceeds this many times its mean in one burst of 200.
+		limit = 2.75
+	)
+	dsp.Power(b.power, b.residual.re, b.residual.im)
+	copy(b.weight, b.received)
+	for from := 0; from < bandSamples; from += stretch {
+		var bursts [stretch / burst]float32
+		for i := range bursts {
+			p := b.power[from+i*burst:][:burst]
+			bursts[i] = (p[0] + p[1] + p[2] + p[3]) * b.received[from+i*burst]
+		}
+		usual := trimmedMean(bursts[:], limit)
+		for i, p := range bursts {
+			if p > limit*usual {
+				w := b.weight[from+i*burst:][:burst]
+				dsp.Scale(w, w, usual/p)
+			}
+		}
+	}
+}
+
+// trimmedMean returns the mean of the positive values that are within limit times itself.
+func trimmedMean(values []float32, limit float32) (mean float32) {
+	ceiling := float32(math.MaxFloat32)
+	for last := -1; ; {
+		sum, count := float32(0), 0
+		for _, v := range values {
+			if v > 0 && v <= ceiling {
+				sum, count = sum+v, count+1
+			}
+		}
+		if count == last || count == 0 {
+			return mean
+		}
+		mean, last = sum/float32(count), count
+		ceiling = min(ceiling, limit*mean)
+	}
+}
+
+// level weights down the symbols during which the noise of the whole band is raised.
+func (b *band) level() {
+	const (
+		signalLimit = 3.5 // a bin this far above the rest holds a signal
+		// The level of steady noise is measured to 12%, so less than this means nothing.
+		raised = 1.4
+	)
+	b.weigh(b.columns)
+	var levels [bandSymbols]float32
+	for k := range levels {
+		s, p := b.columns.cut(k*symbolSamples, (k+1)*symbolSamples), b.power[:symbolSamples]
+		dsp.NewFFT(symbolSamples).Forward(s.re, s.im)
+		dsp.Power(p, s.re, s.im)
+		clear(p[usableBauds : symbolSamples-usableBauds])
+		levels[k] = trimmedMean(p, signalLimit)
+	}
+	usual := b.quantile(levels[:], 0.4)
+	for k, level := range levels {
+		if level > raised*usual {
+			w := b.weight[k*symbolSamples:][:symbolSamples]
+			dsp.Scale(w, w, usual/level)
+		}
+	}
+}
+
+// measureFloor takes the noise at each frequency from the quiet bauds around it.
+// It leaves the power spectrum in b.power, with 0 Hz in the middle.
+func (b *band) measureFloor() {
+	const (
+		reach = 40 // bauds either way: several signals wide, yet narrower than a receiver's slopes
+		share = 0.3
+		bias  = 0.96 // that quantile of noise, over its mean
+		// The floor is taken as no lower than this, in units of the slot's mean
+		// power, so that rounding errors are not searched for signals.
+		least = 1e-11
+	)
+	const half = bandSamples / 2
+	dsp.Power(b.power[:half], b.spectrum.re[half:], b.spectrum.im[half:])
+	dsp.Power(b.power[half:], b.spectrum.re[:half], b.spectrum.im[:half])
+	var mean [symbolSamples]float32
+	for i := symbolSamples/2 - usableBauds; i < symbolSamples/2+usableBauds; i++ {
+		mean[i] = dsp.Sum(b.power[i*bandSymbols:][:bandSymbols]) / bandSymbols
+	}
+	const step = 8
+	for i := 0; i < symbolSamples; i += step {
+		floor := b.quantile(mean[max(0, i-reach):min(symbolSamples, i+step+reach)], share) / bias
+		for j := range step {
+			b.floor[i+j] = max(floor/b.binGain(), least)
+		}
+	}
+}
+
+// binGain is the power of noise in a bin of the spectrum, over that in a symbol's mean.
+func (b *band) binGain() float32 { return symbolSamples * max(dsp.Sum(b.weight), 1) }
+
+// floorAt returns the floor at a frequency in bauds.
+func (b *band) floorAt(freq float64) float64 {
+	return float64(b.floor[min(max(int(freq+symbolSamples/2), 0), symbolSamples-1)])
+}
+
+// notchCarriers clears steady carriers from the spectrum. WSPR has lines too,
+// but each holds only a sixteenth of its power.
+func (b *band) notchCarriers() {
+	const (
+		cell   = 8                      // bins measured together: 0.04 baud
+		around = 3 * bandSymbols / cell // cells either way that would hold the rest of a WSPR signal
+		least  = 4                      // times the noise, for a line to be considered
+		alone  = 0.4                    // its least share of the excess power around it
+	)
+	var excess [bandSamples / cell]float32
+	gain := b.binGain() * cell
+	for i := range excess {
+		excess[i] = dsp.Sum(b.power[i*cell:][:cell])/(gain*b.floor[i*cell/bandSymbols]) - 1
+	}
+	for i := around; i < len(excess)-around; i++ {
+		if excess[i] < least || excess[i] < max(excess[i-1], excess[i+1]) ||
+			dsp.Sum(excess[i-1:i+2]) < alone*dsp.Sum(excess[i-around:i+around]) {
+			continue
+		}
+		for j := i - 2; j <= i+2; j++ {
+			if excess[j] > 1 {
+				first := (j*cell + bandSamples/2) % bandSamples
+				b.spectrum.cut(first, first+cell).clear()
+			}
+		}
+	}
+}

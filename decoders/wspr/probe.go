@@ -1,0 +1,169 @@
+package wspr
+
+import (
+	"math"
+	"math/cmplx"
+
+	"github.com/bandskim/bandskim/internal/dsp"
+)
+
+const (
+	probeRate    = 16 // samples a symbol
+	probeSamples = bandSymbols * probeRate
+	// retuneBauds is how far a track may leave the one that the probe is tuned
+	// to before a turn of each symbol's phase stops being enough: 0.1 dB.
+	retuneBauds = 0.08
+)
+
+// probe measures the four tones of each symbol along any track near one frequency.
+type probe struct {
+	narrow signal  // 16 bauds of the band
+	centre float64 // the frequency that is at 0 in narrow
+	tuned  track
+	// sums holds the running correlation with each tone of the tuned track, so
+	// that a symbol at any time is one difference.
+	sums  [probeSamples + 1][4]complex64
+	turns []float32
+	mixed signal
+
+	// tones is the result of observe: the mean of each tone in each symbol. Tones
+	// differ by whole cycles a symbol, so on a steady path every tone that is sent
+	// shows the same phase. That is what makes coherent reception possible.
+	tones [symbols][4]complex128
+}
+
+func newProbe() *probe {
+	return &probe{narrow: newSignal(probeSamples), mixed: newSignal(probeSamples), turns: make([]float32, probeSamples)}
+}
+
+// focus cuts the neighbourhood of a track from the band.
+func (p *probe) focus(b *band, t track) {
+	middle := int(math.Round(t.freq * bandSymbols))
+	for i := range probeSamples {
+		from := (middle + i - probeSamples/2 + bandSamples) % bandSamples
+		to := (i + probeSamples/2) % probeSamples
+		p.narrow.re[to], p.narrow.im[to] = b.spectrum.re[from]/bandSamples, b.spectrum.im[from]/bandSamples
+	}
+	dsp.NewFFT(probeSamples).Inverse(p.narrow.re, p.narrow.im)
+	p.centre = float64(middle) / bandSymbols
+	p.tune(t)
+}
+
+var toneSteps = func() (steps [probeRate][4]complex64) {
+	for n := range steps {
+		for tone := range steps[n] {
+			steps[n][tone] = complex64(cmplx.Rect(1.0/probeRate, -2*math.Pi*float64(n*tone)/probeRate))
+		}
+	}
+	return steps
+}()
+
+func (p *probe) tune(t track) {
+	p.tuned = t
+	for n := range p.turns {
+		time := float64(n) / probeRate
+		p.turns[n] = fraction(t.turns(time) - p.centre*time)
+	}
+	m := p.mixed
+	dsp.Phasor(m.re, m.im, p.turns)
+	dsp.MulConj(m.re, m.im, p.narrow.re, p.narrow.im, m.re, m.im)
+	for n, re := range m.re {
+		im, from, to := m.im[n], &p.sums[n], &p.sums[n+1]
+		for tone, w := range &toneSteps[n%probeRate] {
+			to[tone] = from[tone] + complex(re*real(w)-im*imag(w), re*imag(w)+im*real(w))
+		}
+	}
+}
+
+// observe fills p.tones.
+func (p *probe) observe(t track) {
+	if t.apart(&p.tuned) > retuneBauds {
+		p.tune(t)
+	}
+	// A symbol turns by what the tuned track lacks, and by its start time for each step of tone.
+	for k := range symbols {
+		start := t.edge(k)
+		p.turns[k], p.turns[symbols+k] = fraction(p.tuned.turns(start+0.5)-t.turns(start+0.5)), fraction(start)
+	}
+	phasors := p.mixed.cut(0, 2*symbols)
+	dsp.Phasor(phasors.re, phasors.im, p.turns[:2*symbols])
+	before := p.sumsAt(t.edge(0))
+	for k := range p.tones {
+		after := p.sumsAt(t.edge(k + 1))
+		turn, step := phasors.at(k), phasors.at(symbols+k)
+		for tone := range after {
+			p.tones[k][tone] = complex128(after[tone]-before[tone]) * turn
+			turn *= step
+		}
+		before = after
+	}
+}
+
+func (p *probe) sumsAt(time float64) (sums [4]complex64) {
+	// A sample stands for the half steps either side of it.
+	at := min(max(time*probeRate+0.5, 0), probeSamples-1)
+	n := int(at)
+	part := float32(at - float64(n))
+	for tone, sum := range &p.sums[n] {
+		rise := p.sums[n+1][tone] - sum
+		sums[tone] = sum + complex(real(rise)*part, imag(rise)*part)
+	}
+	return sums
+}
+
+// noise is the power of noise and interference in each tone of each symbol.
+type noise [symbols][4]float64
+
+// measure takes the noise from the two tones that the sync bit rules out in
+// each symbol, as a level for each tone times a level for each moment.
+func (n *noise) measure(tones *[symbols][4]complex128, least float64) {
+	const reach = 3 // symbols either way that make a moment
+	var byTone, counts [4]float64
+	for k := range tones {
+		for tone := 1 - syncBit(k); tone < 4; tone += 2 {
+			byTone[tone] += power(tones[k][tone])
+			counts[tone]++
+		}
+	}
+	for tone := range byTone {
+		byTone[tone] = max(byTone[tone]/counts[tone], least)
+	}
+	shrink(byTone[:], symbols/2)
+
+	var running [symbols + 1]float64
+	for k := range tones {
+		idle := 1 - syncBit(k)
+		running[k+1] = running[k] + power(tones[k][idle])/byTone[idle] + power(tones[k][idle+2])/byTone[idle+2]
+	}
+	var byTime [symbols]float64
+	for k := range byTime {
+		from, to := max(0, k-reach), min(symbols, k+reach+1)
+		byTime[k] = (running[to] - running[from]) / float64(2*(to-from))
+	}
+	shrink(byTime[:], 2*(2*reach+1))
+	for k := range n {
+		for tone := range n[k] {
+			n[k][tone] = max(byTone[tone]*byTime[k], least)
+		}
+	}
+}
+
+// shrink pulls powers, each a mean of count samples, towards their own mean, by
+// as much of their scatter as chance explains.
+func shrink(powers []float64, count float64) {
+	const doubt = 1.5 // times the scatter of pure noise that is still put down to chance
+	var mean, variance float64
+	for _, p := range powers {
+		mean += p / float64(len(powers))
+	}
+	for _, p := range powers {
+		variance += (p - mean) * (p - mean) / float64(len(powers)-1)
+	}
+	kept := 0.0
+	if chance := doubt * mean * mean / count; variance > chance {
+		kept = 1 - chance/variance
+	}
+	for i, p := range powers {
+		powers[i] = mean + kept*(p-mean)
+	}
+}

@@ -1,0 +1,118 @@
+package wspr
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/bandskim/bandskim/decoders/internal/conv"
+)
+
+// WSPR has no check sum, so one test decides on every path. A message's odds
+// are its evidence against random bits, plus the logarithm of its prior
+// probability. Whatever is in the band, if it is not a codeword then some
+// message reaches odds of x in fewer than one attempt in e^x.
+const (
+	// leastOdds admits a message.
+	leastOdds = 9.0
+	// leastAssistedOdds admits one that needs memory. It costs less to ask for more here.
+	leastAssistedOdds = 13.0
+	// leastLead is how far ahead of every other message it must be.
+	leastLead = 6.0
+	// clearOdds ends the search early.
+	clearOdds = 30.0
+)
+
+// reading is a message that a signal may hold.
+type reading struct {
+	message
+	word      conv.Word
+	evidence  float64
+	prior     float64 // logarithm of the probability, with memory
+	coldPrior float64 // and without
+}
+
+func (r *reading) odds() float64 { return r.evidence + r.prior }
+
+func (r *reading) assisted() bool { return r.evidence+r.coldPrior < leastOdds }
+
+// reader finds the message in a fitted signal.
+type reader struct {
+	demodulator demodulator
+	lister      *conv.Decoder
+	memory      *memory
+	freq        float64
+	readings    []reading // best first
+}
+
+// read searches with up to the given effort of conv.Decoder.Search.
+func (r *reader) read(f *fit, m *memory, effort int) (reading, bool) {
+	const (
+		quickEffort = 7
+		// Soft bits that promise less than this many nats hold no stranger's message.
+		hopeless = 22
+		// nearSpan covers any power, and most steps to another locator.
+		nearSpan  = 9
+		finalists = 6
+	)
+	r.memory, r.freq, r.readings = m, f.track.freq, r.readings[:0]
+	r.demodulator.run(f.fading, f.samples[:])
+	expected := r.lister.Load(r.demodulator.llr[:])
+	r.consider(r.lister.Search(quickEffort)...)
+	if len(r.readings) == 0 || r.readings[0].odds() < clearOdds {
+		// With the wrong power, a remembered word still has evidence of about zero.
+		if c, ok := m.recall(r.lister); ok && c.Evidence > -expected/4 {
+			r.consider(c)
+			r.consider(r.lister.Near(c.Word, nearSpan)...)
+		}
+		if expected > hopeless {
+			r.consider(r.lister.Search(effort)...)
+		}
+	}
+	for last := (conv.Word{}); len(r.readings) > 0 && r.readings[0].odds() > 0 && r.readings[0].word != last; {
+		last = r.readings[0].word
+		r.consider(r.lister.Near(last, nearSpan)...)
+	}
+	r.readings = r.readings[:min(len(r.readings), finalists)]
+	for i := range r.readings {
+		r.readings[i].evidence = r.demodulator.weigh(&r.readings[i].word)
+	}
+	r.sort()
+	if len(r.readings) == 0 {
+		return reading{}, false
+	}
+	trace(f, r, expected)
+	return r.readings[0], r.convinced()
+}
+
+// consider adds the valid messages among candidates, which come best first.
+func (r *reader) consider(candidates ...conv.Candidate) {
+	// A message this far behind in odds, even with the best of priors, cannot catch up.
+	const outOfReach = 20
+	for _, c := range candidates {
+		if len(r.readings) > 0 && c.Evidence < r.readings[0].odds()-outOfReach {
+			break
+		}
+		m, ok := payloadOf(c.Word).unpack()
+		if !ok || !code.Balanced(c.Word) || slices.ContainsFunc(r.readings, func(o reading) bool { return o.word == c.Word }) {
+			continue
+		}
+		stranger := strangerChance(m)
+		r.readings = append(r.readings, reading{m, c.Word, c.Evidence, math.Log(stranger + r.memory.chance(m, r.freq)), math.Log(stranger)})
+	}
+	r.sort()
+}
+
+func (r *reader) sort() {
+	slices.SortFunc(r.readings, func(a, b reading) int { return cmp.Compare(b.odds(), a.odds()) })
+}
+
+func (r *reader) convinced() bool {
+	best := &r.readings[0]
+	if len(r.readings) > 1 && !(best.odds()-r.readings[1].odds() >= leastLead) {
+		return false
+	}
+	return !best.assisted() || best.odds() >= leastAssistedOdds
+}
+
+var trace = func(*fit, *reader, float64) {}

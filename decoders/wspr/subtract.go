@@ -1,0 +1,144 @@
+package wspr
+
+import (
+	"math"
+
+	"github.com/bandskim/bandskim/decoders/internal/conv"
+	"github.com/bandskim/bandskim/internal/dsp"
+)
+
+// A known signal's gain is measured in blocks shorter than a symbol, since the
+// fast part of a strong signal's fading still stands above weak neighbours.
+const (
+	blocksPerSymbol = 4
+	blockSamples    = symbolSamples / blocksPerSymbol
+	blocks          = bandSamples / blockSamples
+)
+
+// replica is a decoded transmission, as it was taken out of the band.
+type replica struct {
+	track track
+	word  conv.Word
+	gains [blocks]complex64 // at the middle of each block
+}
+
+// subtractor is the working memory for fitting replicas.
+type subtractor struct {
+	wave, weighted signal
+	turns          []float32
+	from, to       int // the samples of wave that are keyed
+	samples        []sample
+	beliefs        []belief
+}
+
+func newSubtractor() *subtractor {
+	return &subtractor{wave: newSignal(bandSamples), weighted: newSignal(bandSamples), turns: make([]float32, bandSamples)}
+}
+
+// subtract takes a fitted transmission out of the band, and records in r what it took.
+func (s *subtractor) subtract(b *band, f *fit, r *replica) {
+	r.track, r.word = f.track, *f.word
+	s.modulate(r)
+	s.measure(b, f)
+	model := fading{f.fading.power, f.fading.rate / blocksPerSymbol}
+	evaluate := func() float64 { return model.knownEvidence(s.samples) }
+	climbRatio(&model.rate, 0.4, slowestRate/blocksPerSymbol, fastestRate/blocksPerSymbol, evaluate(), evaluate)
+	s.smooth(model, r.gains[s.from/blockSamples:])
+	s.add(b, r, -1)
+}
+
+// restore puts a transmission back.
+func (s *subtractor) restore(b *band, r *replica) {
+	s.modulate(r)
+	s.add(b, r, 1)
+}
+
+// modulate sets s.wave to the transmission at unit amplitude.
+func (s *subtractor) modulate(r *replica) {
+	sampleAt := func(time float64) int { return min(max(int(math.Ceil(time*symbolSamples)), 0), bandSamples) }
+	t := &r.track
+	for k := range symbols {
+		// Within a symbol the phase is a parabola, to far better than a degree.
+		start, from, to := t.edge(k), sampleAt(t.edge(k)), sampleAt(t.edge(k+1))
+		cycles := float64(tone(&r.word, k)) / (t.edge(k+1) - start)
+		phase := func(n int) float64 {
+			time := float64(n) / symbolSamples
+			return t.turns(time) + cycles*(time-start)
+		}
+		turns := phase(from)
+		step, bend := phase(from+1)-turns, phase(from+2)-2*phase(from+1)+turns
+		turns -= math.Floor(turns)
+		for n := from; n < to; n++ {
+			s.turns[n] = float32(turns)
+			turns, step = turns+step, step+bend
+		}
+	}
+	s.from, s.to = sampleAt(t.edge(0)), sampleAt(t.edge(symbols))
+	dsp.Phasor(s.wave.re[s.from:s.to], s.wave.im[s.from:s.to], s.turns[s.from:s.to])
+}
+
+// measure sets s.samples to the gain of s.wave in each block.
+func (s *subtractor) measure(b *band, f *fit) {
+	b.weigh(s.weighted)
+	s.samples = s.samples[:0]
+	for first := s.from / blockSamples * blockSamples; first < s.to; first += blockSamples {
+		from, to := max(first, s.from), min(first+blockSamples, s.to)
+		x, wave := s.weighted.cut(from, to), s.wave.cut(from, to)
+		re, im := dsp.DotConj(x.re, x.im, wave.re, wave.im)
+		weight := float64(dsp.Sum(b.weight[from:to])) + 1e-6
+		k := min(len(s.samples)/blocksPerSymbol, symbols-1)
+		s.samples = append(s.samples, sample{
+			z:     [2]complex128{scale(complex128(complex(re, im)), 1/weight)},
+			noise: [2]float64{f.samples[k].noise[f.word.Bit(k)] * symbolSamples / weight},
+		})
+	}
+}
+
+// knownEvidence is evidence for samples whose gain is always in z[0].
+func (f fading) knownEvidence(samples []sample) float64 {
+	x, t, total := f.prior(), f.transition(), likelihood{factor: 1}
+	for k := range samples {
+		l, u := guess{x.gain, x.gg}.given(&samples[k], 0)
+		total.multiply(l)
+		x.absorb(u)
+		x.advance(&t)
+	}
+	return total.log()
+}
+
+// smooth sets gains to the best estimate at each sample, from all of them.
+func (s *subtractor) smooth(model fading, gains []complex64) {
+	x, t := model.prior(), model.transition()
+	s.beliefs = s.beliefs[:0]
+	for k := range s.samples {
+		_, u := guess{x.gain, x.gg}.given(&s.samples[k], 0)
+		x.absorb(u)
+		s.beliefs = append(s.beliefs, x)
+		x.advance(&t)
+	}
+	x = model.prior()
+	for k := len(s.samples) - 1; k >= 0; k-- {
+		gains[k] = complex64(model.join(&s.beliefs[k], &x).mean)
+		_, u := guess{x.gain, x.gg}.given(&s.samples[k], 0)
+		x.absorb(u)
+		x.advance(&t)
+	}
+}
+
+// add adds s.wave to the residual, times the gains joined by straight lines, times sign.
+func (s *subtractor) add(b *band, r *replica, sign float32) {
+	firstBlock, lastBlock := s.from/blockSamples, (s.to-1)/blockSamples
+	for block := firstBlock - 1; block <= lastBlock; block++ {
+		middle := block*blockSamples + blockSamples/2
+		here := r.gains[max(block, firstBlock)]
+		rise := r.gains[min(block+1, lastBlock)] - here
+		for n := max(middle, s.from); n < min(middle+blockSamples, s.to); n++ {
+			part := (float32(n-middle) + 0.5) / blockSamples
+			s.weighted.re[n], s.weighted.im[n] = real(here)+part*real(rise), imag(here)+part*imag(rise)
+		}
+	}
+	gain, wave, residual := s.weighted.cut(s.from, s.to), s.wave.cut(s.from, s.to), b.residual.cut(s.from, s.to)
+	dsp.MulComplex(wave.re, wave.im, wave.re, wave.im, gain.re, gain.im)
+	dsp.AddScaled(residual.re, wave.re, sign)
+	dsp.AddScaled(residual.im, wave.im, sign)
+}

@@ -1,0 +1,66 @@
+package wspr
+
+import "math"
+
+// The receiver counts time in symbols and frequency in bauds (cycles a symbol,
+// which is also the tone spacing), so it serves both speeds alike.
+
+// track is where a transmission lies in the band.
+type track struct {
+	start   float64 // of the first symbol, in symbols from the start of the band's buffer
+	stretch float64 // how many symbols longer it lasts than it should: a sound card's error
+	freq    float64 // mean frequency of the centre of the tones
+	drift   float64 // its linear change from start to end
+	bow     float64 // its quadratic part, as a Legendre polynomial of this height
+	twist   float64 // its cubic part, likewise
+}
+
+// edge returns the time at which symbol k begins. Stretch leaves the middle in place.
+func (t *track) edge(k int) float64 {
+	return t.start + float64(k) + t.stretch*(float64(k)/symbols-0.5)
+}
+
+// turns returns the phase of tone 0 at a time.
+func (t *track) turns(time float64) float64 {
+	const half = symbols / 2.0
+	u := (time-t.start)/half - 1
+	return half * u * (t.freq - 1.5 - t.bow/2 + u*(t.drift/4-0.75*t.twist+u*(t.bow/2+u*0.625*t.twist)))
+}
+
+// apart returns a bound on the difference in frequency between two tracks.
+func (t *track) apart(o *track) float64 {
+	return math.Abs(t.freq-o.freq) + math.Abs(t.drift-o.drift)/2 + math.Abs(t.bow-o.bow) + math.Abs(t.twist-o.twist)
+}
+
+// overlaps tells whether two transmissions come close enough to disturb each other.
+func (t *track) overlaps(o *track) bool {
+	const reach = 5.5 // four tones and their first sidelobes
+	return math.Abs(t.freq-o.freq) < reach+math.Abs(t.drift-o.drift)/2
+}
+
+func fraction(turns float64) float32 { return float32(turns - math.Floor(turns)) }
+
+func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
+
+func scale(z complex128, k float64) complex128 { return complex(real(z)*k, imag(z)*k) }
+
+// signal is complex samples, split as package dsp wants them.
+type signal struct{ re, im []float32 }
+
+func newSignal(n int) signal { return signal{make([]float32, n), make([]float32, n)} }
+
+func (s signal) cut(from, to int) signal { return signal{s.re[from:to], s.im[from:to]} }
+
+func (s signal) at(i int) complex128 { return complex(float64(s.re[i]), float64(s.im[i])) }
+
+func (s signal) set(i int, z complex128) { s.re[i], s.im[i] = float32(real(z)), float32(imag(z)) }
+
+func (s signal) clear() {
+	clear(s.re)
+	clear(s.im)
+}
+
+func (s signal) copyFrom(o signal) {
+	copy(s.re, o.re)
+	copy(s.im, o.im)
+}
