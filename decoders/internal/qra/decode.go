@@ -1,0 +1,152 @@
+package qra
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sync"
+
+	"github.com/bandskim/bandskim/decoders/internal/gf64"
+	"github.com/bandskim/bandskim/decoders/internal/mfsk"
+	"github.com/bandskim/bandskim/decoders/mode"
+	"github.com/bandskim/bandskim/internal/dsp"
+)
+
+// Guess is a kind of message that is common on the air: the bits of each message
+// symbol that Mask selects are as in Value.
+type Guess struct{ Mask, Value []uint8 }
+
+// Source describes the messages that a mode sends.
+type Source struct {
+	// Guesses are tried in order. The last should rule out nothing that is sent.
+	Guesses []Guess
+	// Surprise returns minus the logarithm of a message's probability.
+	Surprise func(message []uint8) float64
+}
+
+// margin is the log odds that a message needs. It bounds the chance that a signal
+// too weak to read gives a false message by 1 in 3000; the CRC and the limits of
+// the search make it far less.
+const margin = 8
+
+// effort is what a depth spends on each guess.
+type effort struct {
+	sweeps int
+	// retries is the number of times that one doubtful symbol is fixed and
+	// propagation starts again, for the first guess only.
+	retries int
+}
+
+var efforts = map[mode.Depth]effort{mode.Fast: {12, 0}, mode.Normal: {24, 12}, mode.Deep: {40, 100}}
+
+type decoder struct {
+	graph
+	source *Source
+	soft   mfsk.Soft
+	// received is what the channel and the guess say of each information symbol.
+	received [maxInformation]weights
+	// mean is the belief averaged over the sweeps of a run.
+	mean    [maxInformation]weights
+	choices []choice
+}
+
+// choice is one value of one information symbol.
+type choice struct {
+	symbol, value int
+	promise       float32
+}
+
+var decoders = sync.Pool{New: func() any { return new(decoder) }}
+
+// Decode returns the symbols sent, the message first, or nil if no message is
+// clearly favoured.
+func (c *Code) Decode(soft mfsk.Soft, source *Source, depth mode.Depth) []uint8 {
+	d := decoders.Get().(*decoder)
+	defer decoders.Put(d)
+	d.code, d.source, d.soft = c, source, soft
+	for k, row := range soft[c.message:] {
+		dsp.Exp(d.channel[k][:], row)
+	}
+	effort := efforts[depth]
+	for i, guess := range source.Guesses {
+		d.assume(guess)
+		if sent := d.run(effort.sweeps, nil); sent != nil {
+			return sent
+		}
+		if i == 0 {
+			d.listChoices()
+		}
+	}
+	d.assume(source.Guesses[0])
+	for _, fixed := range d.choices[:min(effort.retries, len(d.choices))] {
+		if sent := d.run(effort.sweeps/2, &fixed); sent != nil {
+			return sent
+		}
+	}
+	return nil
+}
+
+// assume sets received for a guess.
+func (d *decoder) assume(guess Guess) {
+	for i := range d.code.message + d.code.crc {
+		w := &d.received[i]
+		if i >= d.code.message {
+			*w = uniform
+			continue
+		}
+		dsp.Exp(w[:], d.soft[i])
+		for x := range w {
+			if (uint8(x)^guess.Value[i])&guess.Mask[i] != 0 {
+				w[x] = 0
+			}
+		}
+	}
+}
+
+// run propagates beliefs until they settle on a message that passes every test.
+func (d *decoder) run(sweeps int, fixed *choice) []uint8 {
+	d.start()
+	d.belief, d.mean = d.received, [maxInformation]weights{}
+	if fixed != nil {
+		d.belief[fixed.symbol] = weights{}
+		d.belief[fixed.symbol][fixed.value] = 1
+	}
+	n := d.code.message + d.code.crc
+	var decided, checked [maxInformation]uint8
+	for sweep := range sweeps {
+		d.sweep(sweep % 2)
+		for i := range n {
+			decided[i] = d.belief[i].best()
+			dsp.AddScaled(d.mean[i][:], d.belief[i][:], 1/float32(sweeps))
+		}
+		checked = decided
+		if message := checked[:d.code.message]; slices.Equal(d.code.appendCRC(message), decided[:n]) {
+			if sent := d.code.Encode(message); d.accepts(sent) {
+				return sent
+			}
+		}
+	}
+	return nil
+}
+
+func (d *decoder) accepts(sent []uint8) bool {
+	// Carriers look like codewords of few distinct symbols. A random one has about 40.
+	const leastDistinct = 8
+	score := d.soft.Score(sent)
+	return score > margin && gf64.Distinct(sent) >= leastDistinct && score-d.source.Surprise(sent[:d.code.message]) >= margin
+}
+
+// listChoices ranks the values of information symbols by what fixing them may
+// gain: the chance of being right times the information that this would add.
+func (d *decoder) listChoices() {
+	const leastProbability = 0.02
+	d.choices = d.choices[:0]
+	for i := range d.code.message + d.code.crc {
+		for x, p := range &d.mean[i] {
+			if p > leastProbability {
+				d.choices = append(d.choices, choice{i, x, -p * float32(math.Log(float64(p)))})
+			}
+		}
+	}
+	slices.SortStableFunc(d.choices, func(a, b choice) int { return cmp.Compare(b.promise, a.promise) })
+}
