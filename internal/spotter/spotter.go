@@ -2,6 +2,7 @@
 package spotter
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -21,6 +22,8 @@ type Channel struct {
 	File string
 	// Replayed marks a recorded or simulated signal.
 	Replayed bool
+	// Atlas remembers the senders' grids. Without one, a spot has only its own.
+	Atlas *spot.Atlas
 }
 
 // Spot describes a decode from the slot that began at start.
@@ -37,6 +40,8 @@ func (c *Channel) Spot(start time.Time, d mode.Decode) spot.Spot {
 		s.DialHz, s.FreqHz = c.DialHz, round(c.DialHz+d.AudioHz, 3)
 		s.Band = bandplan.BandOf(s.FreqHz)
 	}
+	cmp.Or(c.Atlas, new(spot.Atlas)).Locate(&s)
+	s.Identify()
 	return s
 }
 

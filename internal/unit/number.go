@@ -1,4 +1,4 @@
-// Package unit reads frequencies, sizes and durations as people write them, in
+// Package unit reads frequencies, sizes and times as people write them, in
 // config files and on the command line.
 package unit
 

@@ -93,3 +93,16 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestTime(t *testing.T) {
+	want := time.Date(2026, 1, 31, 12, 0, 0, 0, time.UTC)
+	for _, text := range []string{"2026-01-31T12:00:00Z", "2026-01-31 12:00 utc", "2026-01-31T13:00:00.000+01:00", "20260131_120000Z", "260131_120000"} {
+		var got Time
+		if err := got.Set(text); !got.Equal(want) {
+			t.Errorf("%q gave %v, %v", text, got, err)
+		}
+	}
+	if err := new(Time).Set("01/02/2026 12:00"); err == nil {
+		t.Error("a date in unknown order was accepted")
+	}
+}
