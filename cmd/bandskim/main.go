@@ -17,6 +17,7 @@ func main() {
 }
 
 func newRootCommand() *cobra.Command {
+	cobra.EnableCommandSorting = false // help lists them in the order of first use
 	root := &cobra.Command{
 		Use:   "bandskim",
 		Short: "Skim amateur weak-signal radio: FT8, FT4, WSPR and more, all at once",
@@ -29,6 +30,12 @@ segment in it at once, and reports the spots. "bandskim demo" needs no radio.`,
 		return fmt.Errorf("%w (see \"%s --help\")", err, cmd.CommandPath())
 	})
 	root.AddCommand(
+		newDemoCommand(),
+		newRunCommand(),
+		newSkimCommand(),
+		newInitCommand(),
+		newCheckCommand(),
+		newBenchCommand(),
 		newDecodeCommand(),
 		newEncodeCommand(),
 		newModesCommand(),

@@ -5,9 +5,11 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"math"
 	"strings"
 	"unicode"
 
+	"github.com/bandskim/bandskim/internal/config"
 	"github.com/bandskim/bandskim/spot"
 )
 
@@ -16,6 +18,8 @@ type spotPrinter struct {
 	out     *bufio.Writer
 	json    *json.Encoder // nil for the table
 	heading string        // the last one printed
+	// listener, if set, fills a column of the table with who heard each spot.
+	listener func(*spot.Spot) string
 }
 
 func newSpotPrinter(w io.Writer, asJSON bool) *spotPrinter {
@@ -39,7 +43,22 @@ func (p *spotPrinter) print(spots []spot.Spot) error {
 	return p.out.Flush()
 }
 
-const rowFormat = "%-8s  %-10s %5s %5s %13s  %-26s  %s"
+// newStationPrinter returns a printer whose table says who heard each spot, if
+// the station has more than one pair of ears.
+func newStationPrinter(w io.Writer, asJSON bool, c *config.Config) *spotPrinter {
+	p := newSpotPrinter(w, asJSON)
+	if len(c.Plans) > 1 || len(c.Collectors) > 0 {
+		p.listener = func(s *spot.Spot) string {
+			if s.Station != c.Station.Call {
+				return s.Station
+			}
+			return s.Receiver
+		}
+	}
+	return p
+}
+
+const rowFormat = "%-8s  %s%-9s %4s %5s %12s  %-24s  %s"
 
 // row writes a line of the table, under a new heading for each file or day.
 func (p *spotPrinter) row(s *spot.Spot) {
@@ -51,17 +70,24 @@ func (p *spotPrinter) row(s *spot.Spot) {
 	if heading == "" {
 		heading = s.Time.Format("Monday 2 January 2006")
 	}
+	listenerTitle, listener := "", ""
+	if p.listener != nil {
+		listenerTitle, listener = "Heard by    ", fmt.Sprintf("%-11s ", printable(p.listener(s)))
+	}
 	if heading != p.heading {
 		if p.heading != "" {
 			p.line("")
 		}
 		p.heading = heading
 		p.line(heading)
-		p.line(fmt.Sprintf(rowFormat, "UTC", "Mode", "dB", "DT", column, "Message", "From"))
+		p.line(fmt.Sprintf(rowFormat, "UTC", listenerTitle, "Mode", "dB", "DT", column, "Message", "From"))
 	}
-	p.line(fmt.Sprintf(rowFormat, s.Time.Format("15:04:05"), printable(s.Mode), fmt.Sprintf("%+.0f", s.SNR),
-		fmt.Sprintf("%.1f", s.DT), frequency, printable(s.Message), printable(remarks(s))))
+	p.line(fmt.Sprintf(rowFormat, s.Time.Format("15:04:05"), listener, printable(s.Mode), fmt.Sprintf("%+.0f", rounded(s.SNR, 1)),
+		fmt.Sprintf("%.1f", rounded(s.DT, 0.1)), frequency, printable(s.Message), printable(remarks(s))))
 }
+
+// rounded never gives minus zero.
+func rounded(x, step float64) float64 { return float64(int(math.Round(x/step))) * step }
 
 // line leaves errors to the Flush that follows.
 func (p *spotPrinter) line(text string) {

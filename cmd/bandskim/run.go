@@ -1,0 +1,100 @@
+package main
+
+import (
+	"context"
+	"io"
+	"log/slog"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/bandskim/bandskim/internal/config"
+	"github.com/bandskim/bandskim/internal/station"
+)
+
+const (
+	defaultConfigPath = "station.toml"
+	// stationGCPercent keeps a station's memory near what it uses. That is mostly
+	// samples, which hold no pointers and so cost the collector nothing to mark.
+	stationGCPercent = 25
+)
+
+func newRunCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "run",
+		Short: "Run the station",
+		Long: `Run receives, decodes, stores and reports as the config file says, and keys the
+beacon if that is enabled. It prints spots until it is interrupted, or, if it
+has only recordings, until they end.`,
+		Example: "  bandskim run -c station.toml",
+		Args:    cobra.NoArgs,
+	}
+	path, asJSON := configFlag(cmd), jsonFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		c, err := config.Load(*path)
+		if err != nil {
+			return err
+		}
+		if err := c.CheckPurpose(); err != nil {
+			return err
+		}
+		if os.Getenv("GOGC") == "" {
+			debug.SetGCPercent(stationGCPercent)
+		}
+		log := newLogger(cmd.ErrOrStderr(), &c.Station)
+		slog.SetDefault(log)
+		ctx, stop := interruptible(cmd.Context())
+		defer stop()
+		s, err := station.New(station.Options{Config: c, Version: version(), Log: log, Print: newStationPrinter(cmd.OutOrStdout(), *asJSON, c).print})
+		if err != nil {
+			return err
+		}
+		log.Info("started", "version", version(), "call", c.Station.Call, "data_dir", c.Station.DataDir)
+		if err := s.Run(ctx); err != nil {
+			return err
+		}
+		log.Info("stopped")
+		return nil
+	}
+	return cmd
+}
+
+func configFlag(cmd *cobra.Command) *string {
+	path := cmd.Flags().StringP("config", "c", defaultConfigPath, "the station's config `file`")
+	_ = cmd.MarkFlagFilename("config", "toml") // it fails only for a flag that is not there
+	return path
+}
+
+func jsonFlag(cmd *cobra.Command) *bool {
+	return cmd.Flags().Bool("json", false, "print one JSON object for each spot")
+}
+
+// interruptible returns a context that a signal ends, for a clean shutdown. A
+// second signal then kills the process as usual.
+func interruptible(parent context.Context) (context.Context, context.CancelFunc) {
+	// A closed output then shows as an error of the write, and can be handled as cleanly.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+	signals := []os.Signal{os.Interrupt, syscall.SIGTERM}
+	if !signal.Ignored(syscall.SIGHUP) { // as nohup has it
+		signals = append(signals, syscall.SIGHUP)
+	}
+	ctx, stop := signal.NotifyContext(parent, signals...)
+	context.AfterFunc(ctx, stop)
+	return ctx, stop
+}
+
+func newLogger(w io.Writer, c *config.Station) *slog.Logger {
+	options := &slog.HandlerOptions{Level: c.LogLevel.Level, ReplaceAttr: func(groups []string, a slog.Attr) slog.Attr {
+		if a.Key == slog.TimeKey && a.Value.Kind() == slog.KindTime && len(groups) == 0 {
+			a.Value = slog.TimeValue(a.Value.Time().UTC())
+		}
+		return a
+	}}
+	if c.LogFormat == "json" {
+		return slog.New(slog.NewJSONHandler(w, options))
+	}
+	return slog.New(slog.NewTextHandler(w, options))
+}
