@@ -178,9 +178,9 @@ func (b *band) measureFloor() {
 		// power, so that rounding errors are not searched for signals.
 		least = 1e-11
 	)
-	const half = bandSamples / 2
-	dsp.Power(b.power[:half], b.spectrum.re[half:], b.spectrum.im[half:])
-	dsp.Power(b.power[half:], b.spectrum.re[:half], b.spectrum.im[:half])
+	const middle = bandSamples / 2
+	dsp.Power(b.power[:middle], b.spectrum.re[middle:], b.spectrum.im[middle:])
+	dsp.Power(b.power[middle:], b.spectrum.re[:middle], b.spectrum.im[:middle])
 	var mean [symbolSamples]float32
 	for i := symbolSamples/2 - usableBauds; i < symbolSamples/2+usableBauds; i++ {
 		mean[i] = dsp.Sum(b.power[i*bandSymbols:][:bandSymbols]) / bandSymbols

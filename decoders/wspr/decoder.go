@@ -29,7 +29,7 @@ func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
 	for _, h := range signals {
 		// Only what stands on its own is remembered, so that an error cannot renew itself.
 		if !h.assisted() {
-			d.memory.learn(regular{h.message, h.word, h.replica.track.freq, slot.Start})
+			d.memory.learn(regular{h.message, h.word, h.replica.track, h.fading.rate, slot.Start})
 		}
 	}
 	var decodes []mode.Decode

@@ -109,24 +109,27 @@ func (g guess) either(s *sample) (likelihood, update) {
 	return likelihood{l0.exponent, (l0.factor + other) / 2}, update{u0.pull + scale(u1.pull-u0.pull, p), max(stiffness, 0)}
 }
 
-// llr returns ln P(1)/P(0) for a sample's bit.
-func (g guess) llr(s *sample) float64 {
+// one returns the probability that a sample's bit is 1.
+func (g guess) one(s *sample) float64 {
+	// A burst on one tone, or a transmitter that stops, makes a sure bit wrong
+	// about this often. Allowing for it costs a clean signal under one nat.
+	const misled = 0.003
 	l0, _ := g.given(s, 0)
 	l1, _ := g.given(s, 1)
-	return likelihood{l1.exponent - l0.exponent, l1.factor / l0.factor}.log()
+	return misled + (1-2*misled)/(1+l0.factor/l1.factor*math.Exp(min(l0.exponent-l1.exponent, 100)))
 }
 
 // evidence returns the log-likelihood ratio of the samples against noise alone.
-// The word is nil if the bits are unknown.
-func (f fading) evidence(samples []sample, word *conv.Word) float64 {
+// If known, all their bits are zero.
+func (f fading) evidence(samples []sample, known bool) float64 {
 	x, t, total := f.prior(), f.transition(), likelihood{factor: 1}
 	for k := range samples {
 		var l likelihood
 		var u update
-		if g := (guess{x.gain, x.gg}); word == nil {
-			l, u = g.either(&samples[k])
+		if g := (guess{x.gain, x.gg}); known {
+			l, u = g.given(&samples[k], 0)
 		} else {
-			l, u = g.given(&samples[k], word.Bit(k))
+			l, u = g.either(&samples[k])
 		}
 		total.multiply(l)
 		x.absorb(u)
@@ -154,7 +157,8 @@ func (d *demodulator) run(f fading, samples []sample) {
 		d.sweep(i % 2)
 	}
 	for k := range d.llr {
-		d.llr[k] = float32(f.join(&d.beliefs[0][k], &d.beliefs[1][k]).llr(&samples[k]))
+		p := f.join(&d.beliefs[0][k], &d.beliefs[1][k]).one(&samples[k])
+		d.llr[k] = float32(math.Log(p / (1 - p)))
 	}
 }
 
@@ -180,8 +184,8 @@ func (d *demodulator) weigh(word *conv.Word) (nats float64) {
 	x, t := d.prior(), d.transition()
 	for k := range symbols {
 		s, bit := &d.samples[k], word.Bit(k)
-		against := d.join(&x, &d.beliefs[1][k]).llr(s) * (1 - 2*float64(bit))
-		nats += math.Ln2 - max(against, 0) - math.Log1p(math.Exp(-math.Abs(against)))
+		p := d.join(&x, &d.beliefs[1][k]).one(s)
+		nats += math.Log(2 * [2]float64{1 - p, p}[bit])
 		_, u := guess{x.gain, x.gg}.given(s, bit)
 		x.absorb(u)
 		x.advance(&t)

@@ -21,6 +21,7 @@ type fit struct {
 	track    track
 	fading   fading
 	noise    noise
+	share    float64 // how much of that is noise indeed, and not the signal's own skirts
 	samples  [symbols]sample
 	observed track // the one that samples belong to
 	evidence float64
@@ -32,7 +33,7 @@ func (f *fit) begin(t track, rate float64) {
 		quietest = 0.5  // times the band's floor: less noise than that is chance or a gap
 		weakest  = 0.25 // times the noise: -38 dB
 	)
-	f.track = t
+	f.track, f.share = t, 1
 	f.probe.observe(t)
 	f.noise.measure(&f.probe.tones, quietest*f.floor)
 	f.gather()
@@ -48,8 +49,11 @@ func (f *fit) begin(t track, rate float64) {
 func (f *fit) gather() {
 	f.observed = f.track
 	for k := range f.samples {
-		low, tones, noise := syncBit(k), &f.probe.tones[k], &f.noise[k]
-		f.samples[k] = sample{[2]complex128{tones[low], tones[low+2]}, [2]float64{noise[low], noise[low+2]}}
+		a, tones, noise := syncBit(k), &f.probe.tones[k], &f.noise[k]
+		if f.word != nil {
+			a = tone(f.word, k)
+		}
+		f.samples[k] = sample{[2]complex128{tones[a], tones[a^2]}, [2]float64{f.share * noise[a], f.share * noise[a^2]}}
 	}
 }
 
@@ -58,7 +62,7 @@ func (f *fit) evaluate() float64 {
 		f.probe.observe(f.track)
 		f.gather()
 	}
-	return f.fading.evidence(f.samples[:], f.word)
+	return f.fading.evidence(f.samples[:], f.word != nil)
 }
 
 // refine climbs in every parameter, with steps that shrink by the round.
@@ -76,9 +80,35 @@ func (f *fit) refine(rounds int) {
 		f.climb(&f.track.drift, 4*bauds, 0)
 		f.climb(&f.track.bow, 3*bauds, rare)
 		f.climb(&f.track.twist, 3*bauds, rare)
-		f.climb(&f.track.stretch, size*0.1, rare)
+		f.climb(&f.track.stretch, size*0.2, rare)
 	}
 	f.evaluate()
+	f.share *= climbNoise(f.samples[:], f.evaluate)
+}
+
+// climbNoise scales the noise of the samples to the greatest likelihood, and returns the factor.
+func climbNoise(samples []sample, evidence func() float64) float64 {
+	var energy, count float64
+	for _, s := range samples {
+		for bit, noise := range s.noise {
+			if noise > 0 {
+				energy, count = energy+power(s.z[bit])/noise, count+1
+			}
+		}
+	}
+	factor, applied := 1.0, 1.0
+	evaluate := func() float64 {
+		for k := range samples {
+			samples[k].noise[0] *= factor / applied
+			samples[k].noise[1] *= factor / applied
+		}
+		applied = factor
+		// Evidence is relative to noise alone, whose likelihood changes too.
+		return evidence() - energy/factor - count*math.Log(factor)
+	}
+	climbRatio(&factor, 0.5, 0.01, 1.1, evaluate(), evaluate)
+	evaluate()
+	return factor
 }
 
 func (f *fit) climbFading(size float64) {
@@ -136,9 +166,8 @@ func climbRatio(x *float64, step, low, high, height float64, evaluate func() flo
 // signalPower returns the mean power of the tones that were sent, without their noise.
 func (f *fit) signalPower() float64 {
 	sum := 0.0
-	for k, s := range &f.samples {
-		bit := f.word.Bit(k)
-		sum += power(s.z[bit]) - s.noise[bit]
+	for _, s := range &f.samples {
+		sum += power(s.z[0]) - s.noise[0]
 	}
 	return sum / symbols
 }

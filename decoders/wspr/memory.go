@@ -30,8 +30,25 @@ type memory struct {
 type regular struct {
 	message
 	word  conv.Word
-	freq  float64
+	track track
+	rate  float64 // of its fading
 	heard time.Time
+}
+
+// isAt tells whether a track is within what a station's frequency and clock wander by between slots.
+func (r *regular) isAt(t *track) bool {
+	const bauds, symbols = 2.2, 1.2
+	return math.Abs(r.track.freq-t.freq) < bauds && math.Abs(r.track.start-t.start) < symbols
+}
+
+// at returns the station last heard at a track, or nil.
+func (m *memory) at(t *track) *regular {
+	for i := len(m.regulars) - 1; i >= 0; i-- {
+		if m.regulars[i].isAt(t) {
+			return &m.regulars[i]
+		}
+	}
+	return nil
 }
 
 // sameSender tells whether two messages are of one type and from one call.
@@ -107,12 +124,11 @@ func (m *memory) recall(d *conv.Decoder) (best conv.Candidate, ok bool) {
 	return best, ok
 }
 
-// chance returns the probability that a signal at freq is this message from a
+// chance returns the probability that a signal at a track is this message from a
 // station that is remembered. Over all messages it adds up to less than 0.7.
-func (m *memory) chance(msg message, freq float64) (p float64) {
+func (m *memory) chance(msg message, t *track) (p float64) {
 	const (
 		inPlace, elsewhere, visiting = 0.3, 0.3, 0.1 // shares of signals, by how the sender is known
-		samePlace                    = 3.0           // bauds
 		// Lists count as no shorter than this, since a short one has missed many stations.
 		fewestInPlace, fewest = 3, 50
 	)
@@ -120,7 +136,7 @@ func (m *memory) chance(msg message, freq float64) (p float64) {
 	var known *regular
 	for i := range m.regulars {
 		r := &m.regulars[i]
-		if math.Abs(r.freq-freq) < samePlace {
+		if r.isAt(t) {
 			neighbours++
 		}
 		if r.sameSender(msg) {
@@ -129,7 +145,7 @@ func (m *memory) chance(msg message, freq float64) (p float64) {
 	}
 	if known != nil {
 		p = elsewhere / float64(len(m.regulars)+fewest)
-		if math.Abs(known.freq-freq) < samePlace {
+		if known.isAt(t) {
 			p += inPlace / (neighbours + fewestInPlace)
 		}
 		// The power gets no help from memory, so that a change is never overlooked.

@@ -9,6 +9,7 @@ import (
 
 const (
 	probeRate    = 16 // samples a symbol
+	lanes        = 8
 	probeSamples = bandSymbols * probeRate
 	// retuneBauds is how far a track may leave the one that the probe is tuned
 	// to before a turn of each symbol's phase stops being enough: 0.1 dB.
@@ -21,8 +22,9 @@ type probe struct {
 	centre float64 // the frequency that is at 0 in narrow
 	tuned  track
 	// sums holds the running correlation with each tone of the tuned track, so
-	// that a symbol at any time is one difference.
-	sums  [probeSamples + 1][4]complex64
+	// that a symbol at any time is one difference. A sample has four real parts,
+	// then four imaginary ones.
+	sums  [(probeSamples + 1) * lanes]float32
 	turns []float32
 	mixed signal
 
@@ -49,29 +51,53 @@ func (p *probe) focus(b *band, t track) {
 	p.tune(t)
 }
 
-var toneSteps = func() (steps [probeRate][4]complex64) {
-	for n := range steps {
-		for tone := range steps[n] {
-			steps[n][tone] = complex64(cmplx.Rect(1.0/probeRate, -2*math.Pi*float64(n*tone)/probeRate))
+// toneSteps holds, for each sample of a symbol, what a real and what an imaginary unit add to the sums.
+var toneSteps = func() (steps [probeRate * 2 * lanes]float32) {
+	for n := range probeRate {
+		for tone := range 4 {
+			w, row := complex64(cmplx.Rect(1.0/probeRate, -2*math.Pi*float64(n*tone)/probeRate)), steps[n*2*lanes+tone:]
+			row[0], row[4], row[8], row[12] = real(w), imag(w), -imag(w), real(w)
 		}
 	}
 	return steps
 }()
 
+var probeTimes = func() (times [probeSamples]float32) {
+	for n := range times {
+		times[n] = float32(n) / probeRate
+	}
+	return times
+}()
+
 func (p *probe) tune(t track) {
 	p.tuned = t
-	for n := range p.turns {
-		time := float64(n) / probeRate
-		p.turns[n] = fraction(t.turns(time) - p.centre*time)
-	}
+	c := t.phase()
+	c[0] = float64(fraction(-p.centre * (t.start + half)))
+	c[1] -= p.centre * half
 	m := p.mixed
+	place, term := m.re, m.im
+	fill(place, float32(t.place(0)))
+	dsp.AddScaled(place, probeTimes[:], 1/half)
+	fill(p.turns, float32(c[4]))
+	for i := 3; i >= 0; i-- {
+		fill(term, float32(c[i]))
+		dsp.Mul(p.turns, p.turns, place)
+		dsp.Add(p.turns, p.turns, term)
+	}
 	dsp.Phasor(m.re, m.im, p.turns)
 	dsp.MulConj(m.re, m.im, p.narrow.re, p.narrow.im, m.re, m.im)
-	for n, re := range m.re {
-		im, from, to := m.im[n], &p.sums[n], &p.sums[n+1]
-		for tone, w := range &toneSteps[n%probeRate] {
-			to[tone] = from[tone] + complex(re*real(w)-im*imag(w), re*imag(w)+im*real(w))
+	accumulate(p.sums[lanes:], m.re, m.im, toneSteps[:])
+}
+
+// accumulateGo is the plain form of the kernel that fills probe.sums.
+func accumulateGo(sums, re, im, steps []float32) {
+	var total [lanes]float32
+	for n := range re {
+		step := (*[2 * lanes]float32)(steps[n%probeRate*2*lanes:])
+		for i := range total {
+			total[i] += re[n]*step[i] + im[n]*step[lanes+i]
 		}
+		copy(sums[n*lanes:], total[:])
 	}
 }
 
@@ -87,28 +113,27 @@ func (p *probe) observe(t track) {
 	}
 	phasors := p.mixed.cut(0, 2*symbols)
 	dsp.Phasor(phasors.re, phasors.im, p.turns[:2*symbols])
-	before := p.sumsAt(t.edge(0))
+	var before, after [lanes]float32
+	p.sumsAt(&before, t.edge(0))
 	for k := range p.tones {
-		after := p.sumsAt(t.edge(k + 1))
+		p.sumsAt(&after, t.edge(k+1))
 		turn, step := phasors.at(k), phasors.at(symbols+k)
-		for tone := range after {
-			p.tones[k][tone] = complex128(after[tone]-before[tone]) * turn
+		for tone := range 4 {
+			p.tones[k][tone] = complex(float64(after[tone]-before[tone]), float64(after[4+tone]-before[4+tone])) * turn
 			turn *= step
 		}
 		before = after
 	}
 }
 
-func (p *probe) sumsAt(time float64) (sums [4]complex64) {
+func (p *probe) sumsAt(sums *[lanes]float32, time float64) {
 	// A sample stands for the half steps either side of it.
-	at := min(max(time*probeRate+0.5, 0), probeSamples-1)
-	n := int(at)
-	part := float32(at - float64(n))
-	for tone, sum := range &p.sums[n] {
-		rise := p.sums[n+1][tone] - sum
-		sums[tone] = sum + complex(real(rise)*part, imag(rise)*part)
+	at := time*probeRate + 0.5
+	n := min(max(int(at), 0), probeSamples-1)
+	part, pair := float32(at-float64(int(at))), (*[2 * lanes]float32)(p.sums[n*lanes:])
+	for i := range sums {
+		sums[i] = pair[i] + part*(pair[lanes+i]-pair[i])
 	}
-	return sums
 }
 
 // noise is the power of noise and interference in each tone of each symbol.

@@ -30,18 +30,19 @@ type reading struct {
 	evidence  float64
 	prior     float64 // logarithm of the probability, with memory
 	coldPrior float64 // and without
+	sought    bool    // it was found by looking where a station had been
 }
 
 func (r *reading) odds() float64 { return r.evidence + r.prior }
 
-func (r *reading) assisted() bool { return r.evidence+r.coldPrior < leastOdds }
+func (r *reading) assisted() bool { return r.sought || r.evidence+r.coldPrior < leastOdds }
 
 // reader finds the message in a fitted signal.
 type reader struct {
 	demodulator demodulator
 	lister      *conv.Decoder
 	memory      *memory
-	freq        float64
+	track       *track
 	readings    []reading // best first
 }
 
@@ -55,7 +56,7 @@ func (r *reader) read(f *fit, m *memory, effort int) (reading, bool) {
 		nearSpan  = 9
 		finalists = 6
 	)
-	r.memory, r.freq, r.readings = m, f.track.freq, r.readings[:0]
+	r.memory, r.track, r.readings = m, &f.track, r.readings[:0]
 	r.demodulator.run(f.fading, f.samples[:])
 	expected := r.lister.Load(r.demodulator.llr[:])
 	r.consider(r.lister.Search(quickEffort)...)
@@ -98,7 +99,7 @@ func (r *reader) consider(candidates ...conv.Candidate) {
 			continue
 		}
 		stranger := strangerChance(m)
-		r.readings = append(r.readings, reading{m, c.Word, c.Evidence, math.Log(stranger + r.memory.chance(m, r.freq)), math.Log(stranger)})
+		r.readings = append(r.readings, reading{m, c.Word, c.Evidence, math.Log(stranger + r.memory.chance(m, r.track)), math.Log(stranger), false})
 	}
 	r.sort()
 }

@@ -30,6 +30,12 @@ const (
 	leastPilot = 16
 	// clearSync is agreement with the sync vector that noise does not reach.
 	clearSync = 5.5
+	// regularScore is the least score of a candidate where a station was heard before.
+	regularScore = 2.8
+	// strongPower, over the noise in one baud, is a fifth of the noise in the whole band: -16 dB.
+	strongPower = 40
+	// A failed candidate is tried again when the floor has fallen to this share.
+	quieter = 0.85
 )
 
 // heard is a decoded transmission.
@@ -44,7 +50,8 @@ type heard struct {
 // attempt is a candidate that gave nothing.
 type attempt struct {
 	track
-	full bool // it had a pilot
+	full  bool    // it had a pilot
+	floor float64 // the noise that it was up against
 }
 
 // receiver is the working memory for one slot: about 5 MB.
@@ -75,8 +82,9 @@ func (r *receiver) run(low, high float64) {
 	r.heard, r.failed = r.heard[:0], r.failed[:0]
 	for range r.effort.passes {
 		r.band.survey()
+		r.failed = slices.DeleteFunc(r.failed, func(a attempt) bool { return r.band.floorAt(a.freq) < quieter*a.floor })
 		before := len(r.heard)
-		r.pass(r.search.candidates(r.band, low, high, r.effort.leastScore))
+		r.pass(r.search.candidates(r.band, low, high, min(r.effort.leastScore, regularScore)))
 		if len(r.heard) == before {
 			return
 		}
@@ -88,21 +96,31 @@ func (r *receiver) run(low, high float64) {
 
 func (r *receiver) pass(candidates []candidate) {
 	before, budget := len(r.heard), r.effort.candidates
+	strong := false
 	for _, c := range candidates {
-		// The band's views still show what this pass has subtracted.
-		if overlapsAny(&c.track, r.heard[before:]) || r.exhausted(&c.track) {
+		// The band's views still show what this pass has subtracted. Strong signals
+		// also hide crashes and raise the floor, so weak ones wait for the next.
+		if strong && c.sync < clearSync || overlapsAny(&c.track, r.heard[before:]) || r.exhausted(&c.track) {
+			continue
+		}
+		regular := r.memory.at(&c.track)
+		if c.score < r.effort.leastScore && regular == nil {
 			continue
 		}
 		if budget--; budget < 0 {
 			return
 		}
-		if message, full, ok := r.attempt(c); ok {
-			r.heard = append(r.heard, heard{reading: message})
-			r.remove(len(r.heard)-1, r.fit.track, r.fit.fading.rate)
-			r.disturb(len(r.heard) - 1)
-		} else {
-			r.failed = append(r.failed, attempt{c.track, full})
+		c.drift = r.search.driftAt(c.lag, c.bin)
+		message, full, ok := r.attempt(c, regular)
+		if !ok {
+			r.failed = append(r.failed, attempt{c.track, full, r.band.floorAt(c.freq)})
+			continue
 		}
+		last := len(r.heard)
+		r.heard = append(r.heard, heard{reading: message})
+		r.remove(last, r.fit.track, r.fit.fading.rate)
+		r.disturb(last)
+		strong = strong || r.heard[last].power > strongPower*r.fit.floor
 	}
 }
 
@@ -131,33 +149,39 @@ func (r *receiver) exhausted(t *track) bool {
 	return failures >= r.effort.failures
 }
 
-// attempt tries to read a candidate. It leaves the signal in r.fit.
-func (r *receiver) attempt(c candidate) (message reading, full, ok bool) {
+// attempt tries to read a candidate, where regular, if not nil, was heard before.
+// It leaves the signal in r.fit.
+func (r *receiver) attempt(c candidate, regular *regular) (message reading, full, ok bool) {
 	f := &r.fit
 	f.word, f.floor = nil, r.band.floorAt(c.freq)
 	f.probe.focus(r.band, c.track)
 	f.begin(c.track, fastestRate)
 	found := r.pilot.find(f.probe, &f.noise, c.track)
 	traceLine(c, found)
-	if found.evidence < leastPilot && c.sync < clearSync {
-		return message, false, false
+	if full = found.evidence >= leastPilot || c.sync >= clearSync; full {
+		message, ok = r.follow(found)
 	}
-	if message, ok = r.follow(found); ok || c.sync < clearSync {
-		return message, true, ok
+	if !ok && c.sync >= clearSync {
+		// A curved or wobbling track hides its pilot. Find it by power alone, and look again.
+		if message, ok = r.read(c.track, fastestRate); !ok {
+			message, ok = r.follow(r.pilot.find(f.probe, &f.noise, f.track))
+		}
 	}
-	// A curved or wobbling track hides its pilot. Find it by power alone, and look again.
-	f.begin(c.track, fastestRate)
-	f.refine(2)
-	if message, ok = r.reader.read(f, r.memory, r.effort.search); ok {
-		return message, true, true
+	if !ok && regular != nil && (!full || math.Abs(found.drift-regular.track.drift) > driftStep) {
+		c.drift, c.stretch = regular.track.drift, regular.track.stretch
+		message, ok = r.read(c.track, regular.rate)
+		message.sought = true
 	}
-	message, ok = r.follow(r.pilot.find(f.probe, &f.noise, f.track))
-	return message, true, ok
+	return message, full, ok
 }
 
 func (r *receiver) follow(found line) (reading, bool) {
 	const ratePerBaud = 2.5 // the fading rate that suits a line of that width
-	r.fit.begin(found.track, ratePerBaud*found.width)
+	return r.read(found.track, ratePerBaud*found.width)
+}
+
+func (r *receiver) read(t track, rate float64) (reading, bool) {
+	r.fit.begin(t, rate)
 	r.fit.refine(2)
 	return r.reader.read(&r.fit, r.memory, r.effort.search)
 }
@@ -167,7 +191,7 @@ func (r *receiver) remove(i int, t track, rate float64) {
 	h, f := &r.heard[i], &r.fit
 	f.word = &h.word
 	f.begin(t, rate)
-	f.refine(2)
+	f.refine(1)
 	// A better track leaks less into the idle tones, which lowers the measured noise.
 	f.probe.tune(f.track)
 	f.begin(f.track, f.fading.rate)

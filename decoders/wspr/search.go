@@ -30,11 +30,12 @@ const (
 	margin         = 8   // bins that the greatest drift reaches past a candidate
 )
 
-// candidate is a place worth a closer look.
+// candidate is a place worth a closer look. Its drift is left for driftAt to fill in.
 type candidate struct {
 	track
-	sync  float64 // agreement with the sync vector, in standard deviations; at most 12.7
-	score float64 // the same together with the power of the four tones
+	sync     float64 // agreement with the sync vector, in standard deviations; at most 12.7
+	score    float64 // the same together with the power of the four tones
+	lag, bin int
 }
 
 type search struct {
@@ -44,7 +45,6 @@ type search struct {
 	contrast [frames][bins]float32 // odd less even tones, by the bin of their centre
 	partial  [segments][bins]float32
 	sync     [lags][bins]float32 // at the best drift
-	drift    [lags][bins]int8
 	found    []candidate
 }
 
@@ -118,26 +118,54 @@ func (s *search) correlate(lag int) {
 	const inner = bins - 2*margin
 	clear(s.partial[:])
 	for k := range symbols {
-		sign := float32(2*syncBit(k) - 1)
-		dsp.AddScaled(s.partial[k/segmentSymbols][:], s.contrast[firstLag+lag+k*framesPerSymbol][:], sign)
+		dsp.AddScaled(s.partial[k/segmentSymbols][:], s.contrast[firstLag+lag+k*framesPerSymbol][:], syncSign(k))
 	}
-	best, drift, sum := s.sync[lag][margin:][:inner], s.drift[lag][margin:][:inner], s.power[:inner]
+	best, sum := s.sync[lag][margin:][:inner], s.power[:inner]
 	clear(best)
-	for step := -driftSteps; step <= driftSteps; step++ {
-		clear(sum)
-		for i := range s.partial {
-			shift := math.Round(2 * driftStep * float64(step*(i-segments/2)) / segments)
-			dsp.Add(sum, sum, s.partial[i][margin+int(shift):][:inner])
+	for _, d := range &drifts {
+		fill(sum, -d.handicap)
+		for i, shift := range d.shifts {
+			dsp.Add(sum, sum, s.partial[i][margin+shift:][:inner])
 		}
-		// Most transmitters are steady, and each further drift is another chance for noise.
-		handicap := float32(0.4 * math.Sqrt(math.Abs(float64(step))))
-		for bin, v := range sum {
-			if v-handicap > best[bin] {
-				best[bin], drift[bin] = v-handicap, int8(step)
-			}
-		}
+		dsp.Maximum(best, best, sum)
 	}
 }
+
+// driftAt returns the drift that correlate chose.
+func (s *search) driftAt(lag, bin int) (bauds float64) {
+	best := float32(0)
+	for _, d := range &drifts {
+		sum := -d.handicap
+		for k := range symbols {
+			sum += syncSign(k) * s.contrast[firstLag+lag+k*framesPerSymbol][bin+d.shifts[k/segmentSymbols]]
+		}
+		if sum > best {
+			best, bauds = sum, d.bauds
+		}
+	}
+	return bauds
+}
+
+func syncSign(k int) float32 { return float32(2*syncBit(k) - 1) }
+
+// drift is one of those that the search tries.
+type drift struct {
+	bauds  float64
+	shifts [segments]int // in bins
+	// Most transmitters are steady, and each further drift is another chance for noise.
+	handicap float32
+}
+
+var drifts = func() (all [2*driftSteps + 1]drift) {
+	for i := range all {
+		d, step := &all[i], float64(i-driftSteps)
+		d.bauds, d.handicap = driftStep*step, float32(0.4*math.Sqrt(math.Abs(step)))
+		for j := range d.shifts {
+			d.shifts[j] = int(math.Round(2 * d.bauds * float64(j-segments/2) / segments))
+		}
+	}
+	return all
+}()
 
 // pick adds the peaks of one bin.
 func (s *search) pick(b *band, bin int, least float64) {
@@ -150,8 +178,7 @@ func (s *search) pick(b *band, bin int, least float64) {
 		score := (sync + min(excess, sync)) / math.Sqrt2
 		if score = max(score, sync-1); score >= least && s.isPeak(lag, bin) {
 			start := float64((firstLag+lag)*frameStep+frameRamp/2) / symbolSamples
-			t := track{start: start, freq: freq, drift: driftStep * float64(s.drift[lag][bin])}
-			s.found = append(s.found, candidate{t, sync, score})
+			s.found = append(s.found, candidate{track{start: start, freq: freq}, sync, score, lag, bin})
 		}
 	}
 }

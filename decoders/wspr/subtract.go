@@ -41,7 +41,8 @@ func (s *subtractor) subtract(b *band, f *fit, r *replica) {
 	s.modulate(r)
 	s.measure(b, f)
 	model := fading{f.fading.power, f.fading.rate / blocksPerSymbol}
-	evaluate := func() float64 { return model.knownEvidence(s.samples) }
+	evaluate := func() float64 { return model.evidence(s.samples, true) }
+	climbNoise(s.samples, evaluate)
 	climbRatio(&model.rate, 0.4, slowestRate/blocksPerSymbol, fastestRate/blocksPerSymbol, evaluate(), evaluate)
 	s.smooth(model, r.gains[s.from/blockSamples:])
 	s.add(b, r, -1)
@@ -89,21 +90,9 @@ func (s *subtractor) measure(b *band, f *fit) {
 		k := min(len(s.samples)/blocksPerSymbol, symbols-1)
 		s.samples = append(s.samples, sample{
 			z:     [2]complex128{scale(complex128(complex(re, im)), 1/weight)},
-			noise: [2]float64{f.samples[k].noise[f.word.Bit(k)] * symbolSamples / weight},
+			noise: [2]float64{f.samples[k].noise[0] * symbolSamples / weight},
 		})
 	}
-}
-
-// knownEvidence is evidence for samples whose gain is always in z[0].
-func (f fading) knownEvidence(samples []sample) float64 {
-	x, t, total := f.prior(), f.transition(), likelihood{factor: 1}
-	for k := range samples {
-		l, u := guess{x.gain, x.gg}.given(&samples[k], 0)
-		total.multiply(l)
-		x.absorb(u)
-		x.advance(&t)
-	}
-	return total.log()
 }
 
 // smooth sets gains to the best estimate at each sample, from all of them.

@@ -20,11 +20,20 @@ func (t *track) edge(k int) float64 {
 	return t.start + float64(k) + t.stretch*(float64(k)/symbols-0.5)
 }
 
+// phase returns the phase of tone 0 in turns, as a polynomial in t.place(time).
+func (t *track) phase() [5]float64 {
+	return [5]float64{0, half * (t.freq - 1.5 - t.bow/2), half * (t.drift/4 - 0.75*t.twist), half * t.bow / 2, half * 0.625 * t.twist}
+}
+
+const half = symbols / 2.0
+
+// place runs from -1 to 1 over the transmission.
+func (t *track) place(time float64) float64 { return (time-t.start)*(1/half) - 1 }
+
 // turns returns the phase of tone 0 at a time.
 func (t *track) turns(time float64) float64 {
-	const half = symbols / 2.0
-	u := (time-t.start)/half - 1
-	return half * u * (t.freq - 1.5 - t.bow/2 + u*(t.drift/4-0.75*t.twist+u*(t.bow/2+u*0.625*t.twist)))
+	c, u := t.phase(), t.place(time)
+	return u * (c[1] + u*(c[2]+u*(c[3]+u*c[4])))
 }
 
 // apart returns a bound on the difference in frequency between two tracks.
@@ -54,6 +63,14 @@ func (s signal) cut(from, to int) signal { return signal{s.re[from:to], s.im[fro
 func (s signal) at(i int) complex128 { return complex(float64(s.re[i]), float64(s.im[i])) }
 
 func (s signal) set(i int, z complex128) { s.re[i], s.im[i] = float32(real(z)), float32(imag(z)) }
+
+// fill sets every element of x, of which there must be one at least.
+func fill(x []float32, value float32) {
+	x[0] = value
+	for n := 1; n < len(x); n *= 2 {
+		copy(x[n:], x[:n])
+	}
+}
 
 func (s signal) clear() {
 	clear(s.re)

@@ -13,6 +13,7 @@ func main() {
 		{Path: "internal/dsp/convert", Kernels: convertKernels()},
 		{Path: "internal/dsp/fft", Kernels: fftKernels()},
 		{Path: "internal/dsp/vector", Kernels: vectorKernels()},
+		{Path: "decoders/wspr/probe", Kernels: wsprKernels()},
 	} {
 		if err := file.Write("../../.."); err != nil {
 			log.Fatal(err)
