@@ -1,0 +1,122 @@
+package store
+
+import (
+	"encoding/binary"
+	"errors"
+	"math/bits"
+	"slices"
+)
+
+// A column is one field of a block's rows. Its stored form is
+//
+//	varints  rows, width, base, step, number of words, length of each word
+//	bytes    the words, back to back
+//	bytes    a little-endian code of width bytes for each row, then 8 of padding
+//
+// A row's number is base + step*code. In a column of text, its code picks a word.
+type column struct {
+	rows, width int
+	mask        uint64
+	base, step  int64
+	words       []string
+	codes       []byte
+}
+
+// codePadding lets code read eight bytes at any row, and so do without a branch.
+const codePadding = 8
+
+var errBrokenColumn = errors.New(`a summary in the store is damaged: stop the station and run "DELETE FROM block_columns; DELETE FROM blocks" on it, which loses no spot`)
+
+func (c *column) code(row uint16) uint64 {
+	return binary.LittleEndian.Uint64(c.codes[int(row)*c.width:]) & c.mask
+}
+
+func (c *column) number(row uint16) int64 { return c.base + c.step*int64(c.code(row)) }
+
+func (c *column) text(row uint16) string { return c.words[c.code(row)] }
+
+// decode points c into data. It reuses the memory of c.words.
+func (c *column) decode(data []byte) error {
+	broken := false
+	next := func() int64 {
+		value, n := binary.Varint(data)
+		broken = broken || n <= 0
+		data = data[max(n, 0):]
+		return value
+	}
+	rows, width := next(), next()
+	c.base, c.step = next(), next()
+	words := next()
+	if broken || rows < 0 || rows > blockRows || width < 0 || width > 8 || words < 0 || words > rows {
+		return errBrokenColumn
+	}
+	c.rows, c.width, c.mask = int(rows), int(width), 1<<(8*width)-1
+	codesAt := len(data) - c.rows*c.width - codePadding
+	if codesAt < 0 {
+		return errBrokenColumn
+	}
+	data, c.codes = data[:codesAt], data[codesAt:]
+	lengths := data
+	for range words {
+		next()
+	}
+	text := string(data)
+	data, c.words = lengths, c.words[:0]
+	for range words {
+		length := next()
+		if broken || length < 0 || length > int64(len(text)) {
+			return errBrokenColumn
+		}
+		c.words, text = append(c.words, text[:length]), text[length:]
+	}
+	return nil
+}
+
+// columnBuilder gathers either numbers or text.
+type columnBuilder struct {
+	values []int64
+	words  []string
+	codes  map[string]int64
+}
+
+func (b *columnBuilder) addNumber(value int64) { b.values = append(b.values, value) }
+
+func (b *columnBuilder) addText(word string) {
+	code, known := b.codes[word]
+	if !known {
+		if b.codes == nil {
+			b.codes = map[string]int64{}
+		}
+		code = int64(len(b.words))
+		b.codes[word], b.words = code, append(b.words, word)
+	}
+	b.addNumber(code)
+}
+
+// encode returns the stored form of one or more values. With the greatest
+// common step, half an hour of slot times takes a byte a row.
+func (b *columnBuilder) encode() []byte {
+	base := slices.Min(b.values)
+	var step uint64
+	for _, value := range b.values {
+		for rest := uint64(value - base); rest != 0; {
+			step, rest = rest, step%rest
+		}
+	}
+	step = max(step, 1)
+	width := (bits.Len64(uint64(slices.Max(b.values)-base)/step) + 7) / 8
+	var data []byte
+	for _, value := range []int64{int64(len(b.values)), int64(width), base, int64(step), int64(len(b.words))} {
+		data = binary.AppendVarint(data, value)
+	}
+	for _, word := range b.words {
+		data = binary.AppendVarint(data, int64(len(word)))
+	}
+	for _, word := range b.words {
+		data = append(data, word...)
+	}
+	for _, value := range b.values {
+		data = binary.LittleEndian.AppendUint64(data, uint64(value-base)/step)[:len(data)+width]
+	}
+	return append(data, make([]byte, codePadding)...)
+}
