@@ -58,8 +58,13 @@ func insertNew[T any](tx *sql.Tx, table, columns string, fields func(*T) []any, 
 	return fresh, nil
 }
 
+// querier is a database or a transaction.
+type querier interface {
+	Query(query string, args ...any) (*sql.Rows, error)
+}
+
 // selectAll runs a query whose columns are those of fields.
-func selectAll[T any](db *sql.DB, fields func(*T) []any, query string, args ...any) ([]T, error) {
+func selectAll[T any](db querier, fields func(*T) []any, query string, args ...any) ([]T, error) {
 	rows, err := db.Query(query, args...)
 	if err != nil {
 		return nil, err

@@ -253,4 +253,3 @@ func (s *scan) narrowByWords(c *condition) {
 	}
 	s.rows = s.rows[:kept]
 }
-

@@ -54,6 +54,7 @@ type Store struct {
 	close   func() error
 
 	outbox outbox
+	drafts drafts
 
 	mu     sync.Mutex
 	status Status
