@@ -40,6 +40,6 @@ var models = []model{
 	{names: []string{"ic7100"}, baud: 19200, civ: &icom.Model{Address: 0x88, FullWatts: 100, DataCommand: icom.Data}},
 	{names: []string{"ic7200"}, baud: 19200, civ: &icom.Model{Address: 0x76, FullWatts: 100, DataCommand: icom.Data7200}},
 	{names: []string{"ic7300"}, baud: 19200, civ: &icom.Model{Address: 0x94, FullWatts: 100, Modern: true}},
-	{names: []string{"ic7610"}, baud: 19200, civ: &icom.Model{Address: 0x98, FullWatts: 100, DataCommand: icom.Data}},
+	{names: []string{"ic7610"}, baud: 19200, civ: &icom.Model{Address: 0x98, FullWatts: 100, Modern: true}},
 	{names: []string{"ic9700"}, baud: 19200, civ: &icom.Model{Address: 0xA2, FullWatts: 100, Modern: true}},
 }

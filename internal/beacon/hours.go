@@ -45,7 +45,7 @@ func parseHours(texts []string, grid string) (hours, error) {
 		fromText, toText, _ := strings.Cut(plain, "-")
 		from, fromOK := parseTimeOfDay(fromText)
 		to, toOK := parseTimeOfDay(toText)
-		if !fromOK || !toOK || from == to {
+		if !fromOK || !toOK || from == to || from == day {
 			return nil, fmt.Errorf(`%q is not "day", "night", "greyline" or a range in UTC such as "22:00-06:00"`, text)
 		}
 		h = append(h, func(t time.Time) bool {

@@ -51,26 +51,39 @@ func (c *Config) openOutput(j *job) (output, error) {
 		return openFile(dir, j)
 	}
 	pcm, err := alsa.Open(cmp.Or(c.Audio, "default"), alsa.Playback, deviceRate, 1, buffer)
-	return &device{pcm: pcm}, err
+	return &device{pacer: pacer{origin: time.Now(), perSec: deviceRate}, pcm: pcm}, err
 }
 
-// device is an ALSA sound device.
+// device is an ALSA sound device. One that never has anything queued has no
+// clock, as with ALSA's file plugin, and is paced by ours.
 type device struct {
+	pacer
 	pcm     *alsa.PCM
 	samples []int16
 }
-
-func (*device) rate() int { return deviceRate }
 
 func (d *device) write(samples []float32) error {
 	d.samples = d.samples[:0]
 	for _, sample := range samples {
 		d.samples = append(d.samples, int16(sample*math.MaxInt16))
 	}
-	return d.pcm.Write(d.samples)
+	if err := d.pcm.Write(d.samples); err != nil {
+		return err
+	}
+	d.written += len(samples)
+	queued, err := d.pcm.Delay()
+	if queued == 0 {
+		d.wait()
+	}
+	return err
 }
 
-func (d *device) delay() (time.Duration, error) { return d.pcm.Delay() }
+func (d *device) delay() (time.Duration, error) {
+	if queued, err := d.pcm.Delay(); queued != 0 || err != nil {
+		return queued, err
+	}
+	return d.pacer.delay()
+}
 
 func (d *device) close(bool) error { return d.pcm.Close() }
 
@@ -88,11 +101,16 @@ func (p *pacer) delay() (time.Duration, error) {
 	return time.Until(p.origin.Add(seconds(float64(p.written) / float64(p.perSec)))), nil
 }
 
+// wait returns when no more than the buffer is queued.
+func (p *pacer) wait() {
+	ahead, _ := p.delay()
+	time.Sleep(ahead - buffer)
+}
+
 // take waits until samples are due, and returns them as 16-bit little-endian.
 func (p *pacer) take(samples []float32) []byte {
 	p.written += len(samples)
-	ahead, _ := p.delay()
-	time.Sleep(ahead - buffer)
+	p.wait()
 	p.bytes = p.bytes[:0]
 	for _, sample := range samples {
 		p.bytes = sdr.S16.Append(p.bytes, sample, 0)

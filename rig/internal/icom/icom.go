@@ -3,6 +3,7 @@
 package icom
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -185,21 +186,25 @@ func (d *driver) Mode() (cat.Mode, error) {
 }
 
 func (d *driver) SetMode(mode cat.Mode) error {
+	if d.Modern {
+		return d.set(vfoMode + mode.Name + cmp.Or(mode.Filter, wideFilter))
+	}
 	filter := mode.Filter
 	if filter == "" {
-		filter = wideFilter
-	}
-	if d.Modern {
-		return d.set(vfoMode + mode.Name + filter)
+		current, err := d.Mode()
+		if err != nil {
+			return err
+		}
+		filter = current.Filter
 	}
 	number, data := mode.Name[:1], mode.Name[1:]
-	if err := d.set(setMode + number + mode.Filter); err != nil || d.DataCommand == "" {
+	if err := d.set(setMode + number + filter); err != nil || d.DataCommand == "" {
 		return err
 	}
 	if data == off {
 		return cat.UnlessRefused(d.set(d.DataCommand + off + off)) // CW has no data mode to leave
 	}
-	return d.set(d.DataCommand + data + filter)
+	return d.set(d.DataCommand + data + cmp.Or(filter, wideFilter))
 }
 
 func (d *driver) UpperSideband() (data, plain cat.Mode) {

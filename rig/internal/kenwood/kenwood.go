@@ -49,10 +49,13 @@ const (
 type driver struct {
 	Dialect
 	text cat.Text
+	// undo puts back a submode that SetMode changed. The rig remembers it for
+	// that mode, and would surprise an operator who had been in another.
+	undo string
 }
 
 // New returns a driver for the dialect.
-func (d Dialect) New(link *cat.Link) cat.Driver { return &driver{d, cat.Text{Link: link}} }
+func (d Dialect) New(link *cat.Link) cat.Driver { return &driver{Dialect: d, text: cat.Text{Link: link}} }
 
 func (d *driver) Hello() error { return d.text.Hello(3, "Kenwood") }
 
@@ -112,7 +115,24 @@ func (d *driver) submode(mode string) string {
 	return ""
 }
 
-func (d *driver) SetMode(mode cat.Mode) error { return d.text.Set(mode.Name) }
+func (d *driver) SetMode(mode cat.Mode) error {
+	if d.undo != "" {
+		if err := d.text.Set(d.undo); err != nil {
+			return err
+		}
+		d.undo = ""
+	}
+	main, submode, refined := strings.Cut(mode.Name, ";")
+	if err := d.text.Set(main); err != nil || !refined {
+		return err
+	}
+	before, err := d.Mode()
+	if err != nil || before.Name == mode.Name {
+		return err
+	}
+	d.undo = before.Name
+	return d.text.Set(submode)
+}
 
 func (d *driver) UpperSideband() (data, plain cat.Mode) {
 	plain.Name = "MD2"

@@ -17,6 +17,9 @@ import (
 // each into several, and waits for relays between them.
 const tuneTimeout = 3 * time.Second
 
+// maxValue is above any frequency, level or power.
+const maxValue = 1e12
+
 // maxLines is several times the length of the longest answer.
 const maxLines = 16
 
@@ -104,7 +107,7 @@ func number(values []string, err error) (float64, error) {
 		return 0, fmt.Errorf("%w rigctld: is it switched on?", cat.ErrSilent)
 	}
 	value, err := strconv.ParseFloat(values[0], 64)
-	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+	if err != nil || !(value >= 0 && value < maxValue) {
 		return 0, cat.Garbled(values[0])
 	}
 	return value, nil

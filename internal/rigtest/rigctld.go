@@ -1,0 +1,112 @@
+// Package rigtest gives tests a transmitter: Hamlib's real rigctld, a link to
+// it that can be broken, and simulated rigs on pseudo-terminals.
+package rigtest
+
+import (
+	"bufio"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/bandskim/bandskim/internal/testenv"
+)
+
+// patience is how long a test waits for something on a loaded machine.
+const patience = 30 * time.Second
+
+// Await waits until a condition holds.
+func Await(t testing.TB, what string, holds func() bool) {
+	t.Helper()
+	for giveUp := time.Now().Add(patience); !holds(); time.Sleep(10 * time.Millisecond) {
+		if time.Now().After(giveUp) {
+			t.Fatalf("gave up waiting until %s", what)
+		}
+	}
+}
+
+// Rigctld is a running rigctld on loopback.
+type Rigctld struct {
+	// Host has the port too.
+	Host    string
+	Process *os.Process
+	t       testing.TB
+}
+
+// StartDummy runs Hamlib's dummy rig with PTT. It starts on 145 MHz FM.
+func StartDummy(t testing.TB, args ...string) *Rigctld {
+	t.Helper()
+	return StartRigctld(t, append([]string{"-m", "1", "-P", "RIG"}, args...)...)
+}
+
+// StartRigctld runs rigctld until the test ends.
+func StartRigctld(t testing.TB, args ...string) *Rigctld {
+	t.Helper()
+	program := testenv.Program(t, "rigctld", "libhamlib-utils")
+	spare := listen(t)
+	host := spare.Addr().String()
+	_ = spare.Close()
+	_, port, _ := net.SplitHostPort(host)
+	cmd := exec.Command(program, append(args, "-T", "127.0.0.1", "-t", port)...)
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		_ = cmd.Process.Kill()
+		_ = cmd.Wait()
+	})
+	Await(t, "rigctld listens", func() bool {
+		conn, err := net.Dial("tcp", host)
+		if err == nil {
+			t.Cleanup(func() { _ = conn.Close() })
+		}
+		return err == nil
+	})
+	return &Rigctld{Host: host, Process: cmd.Process, t: t}
+}
+
+// Address is the value of a config's rig key.
+func (r *Rigctld) Address() string { return "rigctld://" + r.Host }
+
+// Ask sends a command on a connection of its own, and returns the values of the
+// answer, separated by spaces.
+func (r *Rigctld) Ask(command string) string {
+	r.t.Helper()
+	conn, err := net.Dial("tcp", r.Host)
+	if err != nil {
+		r.t.Fatal(err)
+	}
+	defer conn.Close()
+	_ = conn.SetDeadline(time.Now().Add(patience))
+	fmt.Fprintf(conn, "+%s\n", command)
+	var values []string
+	for lines := bufio.NewScanner(conn); lines.Scan(); {
+		if lines.Text() == "RPRT 0" {
+			return strings.Join(values[1:], " ")
+		}
+		if strings.HasPrefix(lines.Text(), "RPRT") {
+			break
+		}
+		values = append(values, lines.Text()[strings.LastIndexByte(lines.Text(), ' ')+1:])
+	}
+	r.t.Fatalf("rigctld failed at %q, after %q", command, values)
+	return ""
+}
+
+// Keyed reads the PTT.
+func (r *Rigctld) Keyed() bool {
+	r.t.Helper()
+	return r.Ask("t") != "0"
+}
+
+func listen(t testing.TB) net.Listener {
+	t.Helper()
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return listener
+}
