@@ -39,7 +39,7 @@ var serialRigs = []struct {
 	meter string
 	swr   []string
 }{
-	{"ts590", 2031, kenwood("ID=021 DA=0 FV=2.04 swr=0000"), "PKTUSB", 25, "swr", []string{"0003", "0012", "0020"}},
+	{"ts590", 2031, kenwood("ID=021 DA=0 FV=2.04 swr=0000"), "PKTUSB", 25, "", nil},
 	{"ts480", 2028, kenwood("ID=020 TY=001 swr=0000"), "USB", 25, "swr", []string{"0002", "0008", "0014"}},
 	{"ts2000", 2014, kenwood("ID=019 TY=000 SA=0000000"), "USB", 25, "", nil},
 	{"k3", 2029, kenwood(elecraft + "OM=--P----------"), "PKTUSB", 0, "", nil},

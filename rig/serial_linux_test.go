@@ -71,13 +71,15 @@ func TestQRPLabs(t *testing.T) {
 	}
 }
 
-func TestElecraftSWRIsInTenths(t *testing.T) {
+func TestSWRThatHamlibDoesNotRead(t *testing.T) {
 	t.Parallel()
-	r := open(t, "k3:"+rigtest.Connect(t, rigtest.Kenwood(elecraft+"SW=025")).Path, "")
-	must(t, r.Tune(14095600, 0))
-	must(t, r.Key(soon()))
-	if swr, err := r.Watch(); swr != 2.5 || err != nil {
-		t.Errorf("got %v, %v", swr, err)
+	for name, registers := range map[string]string{"k3": elecraft + "SW=025", "ts590": "ID=021 DA=0 swr=0015"} {
+		r := open(t, name+":"+rigtest.Connect(t, rigtest.Kenwood(registers)).Path, "")
+		must(t, r.Tune(14095600, 0))
+		must(t, r.Key(soon()))
+		if swr, err := r.Watch(); swr != 2.5 || err != nil {
+			t.Errorf("%s: got %v, %v", name, swr, err)
+		}
 	}
 }
 

@@ -189,14 +189,29 @@ func TestWholeCycle(t *testing.T) {
 			}
 		}
 		s.stop()
-		slices.Sort(s.events)
+		slices.SortStableFunc(s.events, func(a, b string) int { return strings.Compare(a[:8], b[:8]) })
 		want := []string{
 			"00:00.00 unkey", "01:55.00 tune", "02:00.40 key", "02:01.00 sound",
-			"03:51.58 silence", "03:51.89 unkey", "03:51.91 restore", "03:56.00 close",
+			"03:51.58 silence", "03:51.89 unkey", "03:51.89 restore", "03:56.00 close",
 		}
 		if !slices.Equal(s.events, want) || math.Abs(float64(s.peak)-0.25) > 0.001 {
 			t.Errorf("peak %v, events %q", s.peak, s.events)
 		}
+	})
+}
+
+func TestLatencyIsMadeUpFor(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		c := everyTenMinutes()
+		c.AudioLatency = minutes(0.01)
+		s := openShack(t, c, home, nil)
+		s.after(5*time.Minute, func() {
+			for _, want := range []string{"02:00.40 sound", "02:00.80 key", "03:51.69 unkey"} {
+				if !slices.Contains(s.events, want) {
+					t.Errorf("no %s in %q", want, s.events)
+				}
+			}
+		})
 	})
 }
 

@@ -71,7 +71,7 @@ func (d *device) write(samples []float32) error {
 		return err
 	}
 	d.written += len(samples)
-	queued, err := d.pcm.Delay()
+	queued, err := d.queued()
 	if queued == 0 {
 		d.wait()
 	}
@@ -79,10 +79,19 @@ func (d *device) write(samples []float32) error {
 }
 
 func (d *device) delay() (time.Duration, error) {
-	if queued, err := d.pcm.Delay(); queued != 0 || err != nil {
+	if queued, err := d.queued(); queued != 0 || err != nil {
 		return queued, err
 	}
 	return d.pacer.delay()
+}
+
+// queued is zero until the device has been filled and so has started. Before
+// that, PulseAudio's plugin fails when it is asked.
+func (d *device) queued() (time.Duration, error) {
+	if d.written <= samplesIn(buffer, deviceRate) {
+		return 0, nil
+	}
+	return d.pcm.Delay()
 }
 
 func (d *device) close(bool) error { return d.pcm.Close() }

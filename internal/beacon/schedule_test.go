@@ -94,7 +94,7 @@ func TestHours(t *testing.T) {
 		"6-8,20:30-24": "06 07 21 22 23",
 		"night":        "01 02 03 04 05 06 07 08 09",
 		"day":          "00 10 11 12 13 14 15 16 17 18 19 20 21 22 23",
-		"greyline":     "00 09",
+		"greyline":     "00 01 09",
 	} {
 		c := valid()
 		c.Every, c.Dials, c.Hours = minutes(60), []Dial{"40m"}, []string{"11-12"}

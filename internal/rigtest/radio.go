@@ -145,8 +145,6 @@ func Kenwood(registers string) *Radio {
 			return fmt.Appendf(nil, "IF%s     +00000%s000%s%s%s0%s000 ;", reg["FA"], reg["XT"], reg["keyed"], reg["MD"], reg["FR"], reg["FT"])
 		case command == "RM":
 			return []byte("RM1" + reg["swr"] + ";RM20000;RM30000;")
-		case command == "RM1" && reg["ID"] == "021": // Hamlib expects a TS-590 to answer this too
-			return []byte("RM1" + reg["swr"] + ";")
 		case command != "RM1":
 			defer func() { reg["PC"] = min(max(reg["PC"], "005"), "100") }()
 			return r.obeyText(command)

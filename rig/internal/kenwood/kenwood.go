@@ -28,7 +28,8 @@ type Dialect struct {
 	swrUnit float64
 }
 
-// The dialects. The meter scales are those that Hamlib reports.
+// The dialects. The TS-480's meter reads as it does in Hamlib; the TS-590's has
+// the same marks on 30 steps in place of 20.
 var (
 	Generic  = Dialect{}
 	TS480    = Dialect{dataKey: "TX1", meter: cat.Scale{{0, 1}, {4, 1.5}, {8, 2}, {12, 3}, {20, 10}}}
