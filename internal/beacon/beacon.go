@@ -145,19 +145,17 @@ func (b *Beacon) transmit(ctx context.Context, j *job) {
 	o := b.send(ctx, j, func() { b.noteKeying(j) })
 	b.noteOutcome(j, o)
 
-	interrupted := ctx.Err() != nil && !o.unconfirmed
 	switch {
 	case o.err == nil:
 		delete(b.faults, j.channel)
-	case !interrupted:
+	case o.interrupted(ctx):
+		o.err = errors.New("the station was stopped")
+	default:
 		b.faults[j.channel]++
 		b.noteFault(j, o.err)
 	}
 	if !o.keyed.from.IsZero() {
 		record = j.record(b.schedule.station, o.keyed.to.Sub(o.keyed.from))
-		if o.err != nil && interrupted {
-			o.err = errors.New("the station was stopped")
-		}
 		if o.err != nil {
 			record.Fault = o.err.Error()
 		}

@@ -15,18 +15,19 @@ import (
 // keeps the click within about 100 Hz.
 const rampSeconds = 0.01
 
-var (
-	callShape    = regexp.MustCompile(`^([A-Z0-9]{1,4}/)?[A-Z0-9]{1,3}[0-9][A-Z0-9]*[A-Z](/[A-Z0-9]{1,4})?$`)
-	placeholders = regexp.MustCompile(`(^|/)(N[0O]CALL?|MYCALL|YOURCALL|CALL|CALLSIGN|N0NE|XX[0-9]X+|X[0-9]XX+)(/|$)`)
+// Patterns that are used once, and so not compiled at every start.
+const (
+	callPattern        = `^([A-Z0-9]{1,4}/)?[A-Z0-9]{1,3}[0-9][A-Z0-9]*[A-Z](/[A-Z0-9]{1,4})?$`
+	placeholderPattern = `(^|/)(N[0O]CALL?|MYCALL|YOURCALL|CALL|CALLSIGN|N0NE|XX[0-9]X+|X[0-9]XX+)(/|$)`
 )
 
 // checkCall refuses what must not go on the air as a station's identity.
 func checkCall(call string) error {
 	call = Station{Call: call}.normal().Call
 	switch {
-	case placeholders.MatchString(call):
+	case regexp.MustCompile(placeholderPattern).MatchString(call):
 		return fmt.Errorf("%s is a placeholder: the beacon needs your own call sign", call)
-	case !callShape.MatchString(call):
+	case !regexp.MustCompile(callPattern).MatchString(call):
 		return fmt.Errorf("%q is not a call sign: the beacon needs your own", call)
 	}
 	return nil

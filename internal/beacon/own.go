@@ -2,8 +2,8 @@ package beacon
 
 import (
 	"math"
-	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/bandskim/bandskim/spot"
@@ -18,9 +18,13 @@ const (
 	measurableHz = 1000
 )
 
-// hashedCall matches a call that was sent as a hash, which a receiver may leave
+// withoutHash drops a call that was sent as a hash, which a receiver may leave
 // unresolved or resolve wrongly.
-var hashedCall = regexp.MustCompile(`<[^>]*>`)
+func withoutHash(message string) string {
+	before, rest, _ := strings.Cut(message, "<")
+	_, after, _ := strings.Cut(rest, ">")
+	return before + after
+}
 
 // onAir is a transmission that the receiver may have heard.
 type onAir struct {
@@ -76,7 +80,7 @@ func (b *Beacon) recognize(s *spot.Spot) (own bool, heard *Heard) {
 	defer b.mu.Unlock()
 	i := slices.IndexFunc(b.recent, func(sent *onAir) bool {
 		return s.Time.Sub(sent.slot.Round(0)).Abs() < sent.period/2 &&
-			(s.Call == b.schedule.station.Call || hashedCall.ReplaceAllString(s.Message, "<>") == hashedCall.ReplaceAllString(sent.tx.Text, "<>"))
+			(s.Call == b.schedule.station.Call || withoutHash(s.Message) == withoutHash(sent.tx.Text))
 	})
 	if i < 0 {
 		return false, nil

@@ -65,6 +65,11 @@ type outcome struct {
 	err error
 }
 
+// interrupted reports whether the job was only cut short by the end of ctx.
+func (o outcome) interrupted(ctx context.Context) bool {
+	return o.err != nil && ctx.Err() != nil && !o.unconfirmed
+}
+
 // clockError is nil if the clock is fit to transmit by.
 func (s *sender) clockError() error {
 	if !s.config.RequireClockSync {

@@ -20,6 +20,8 @@ const carrierNotice = 2 * time.Second
 type Carrier struct {
 	Band            string
 	DialHz, AudioHz float64
+	// Length is less than was asked for if it was interrupted.
+	Length time.Duration
 	// SWR is the highest that the rig read, or zero if it reads none.
 	SWR float64
 }
@@ -60,5 +62,9 @@ func Tune(ctx context.Context, c Config, station Station, dial Dial, length time
 	j.slot = time.Now().Add(notice + c.PTTLead.Std() + c.AudioLatency.Std())
 	o := sender.send(ctx, j, func() {})
 	carrier.SWR = o.swr
+	carrier.Length = min(max(o.keyed.to.Sub(j.start()), 0), length).Round(10 * time.Millisecond)
+	if o.interrupted(ctx) {
+		return carrier, nil
+	}
 	return carrier, o.err
 }
