@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"sync"
 	"time"
 )
 
@@ -30,13 +31,13 @@ type Facts struct {
 func Parse(path string, local *time.Location) Facts {
 	name := strings.ToLower(filepath.Base(path))
 	f := parseTime(name, local)
-	f.Audio = audioName.MatchString(name)
-	if m := gqrxName.FindStringSubmatch(name); m != nil {
+	f.Audio = audioName().MatchString(name)
+	if m := gqrxName().FindStringSubmatch(name); m != nil {
 		f.CenterHz, f.Rate = number(m[1], ""), int(number(m[2], ""))
 		return f
 	}
 	for _, word := range strings.FieldsFunc(name, func(r rune) bool { return strings.ContainsRune("_- ", r) }) {
-		m := quantity.FindStringSubmatch(word)
+		m := quantity().FindStringSubmatch(word)
 		if m == nil {
 			continue
 		}
@@ -45,7 +46,7 @@ func Parse(path string, local *time.Location) Facts {
 		case unit == "hz":
 			f.CenterHz = value
 		case unit != "", prefix == "k":
-			f.Rate = int(math.Round(value))
+			f.Rate = int(min(math.Round(value), math.MaxInt32))
 		case prefix == "m" && f.CenterHz == 0 && !isBand(m[1]):
 			f.CenterHz = value
 		}
@@ -53,11 +54,16 @@ func Parse(path string, local *time.Location) Facts {
 	return f
 }
 
+// lazy keeps the compiling of patterns out of the program's start.
+func lazy(pattern string) func() *regexp.Regexp {
+	return sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(pattern) })
+}
+
 var (
-	audioName = regexp.MustCompile(`^audio_|_af\.`)
-	gqrxName  = regexp.MustCompile(`gqrx_\d{8}_\d{6}_(\d{1,12})_(\d{1,9})_fc`)
+	audioName = lazy(`^audio_|_af\.`)
+	gqrxName  = lazy(`gqrx_\d{8}_\d{6}_(\d{1,12})_(\d{1,9})_fc`)
 	// Without a unit, as rtl_433 writes them, M marks the centre and k the rate.
-	quantity = regexp.MustCompile(`^(\d{1,12}(?:\.\d+)?)([kmg]?)(hz|sps|)(?:\.[a-z].*)?$`)
+	quantity = lazy(`^(\d{1,12}(?:\.\d+)?)([kmg]?)(hz|sps|)(?:\.[a-z].*)?$`)
 )
 
 func number(digits, prefix string) float64 {
@@ -73,30 +79,30 @@ func isBand(digits string) bool {
 
 // timeStyles are tried in order. Group 1 is the time, and group 2 a mark of UTC.
 var timeStyles = []struct {
-	pattern *regexp.Regexp
+	pattern func() *regexp.Regexp
 	layout  string
 	slot    bool
 }{
-	{regexp.MustCompile(`(?:^|\D)(\d{8}[_t-]\d{6})(?:(z)|\D|$)`), "20060102 150405", false},
-	{regexp.MustCompile(`(?:^|\D)(\d{4}-\d\d-\d\d[_t ]\d\d[-_:]\d\d[-_:]\d\d)(?:(z)|\D|$)`), "2006 01 02 15 04 05", false},
-	{regexp.MustCompile(`(?:^|\D)(\d\d-\d\d-\d\d_\d\d-\d\d-\d{4})(?:(z)|\D|$)`), "15 04 05 02 01 2006", false},
-	{regexp.MustCompile(`(?:^|\D)(\d{6}_\d{6})(?:(z)|\D|$)`), "060102 150405", true},
-	{regexp.MustCompile(`(?:^|\D)(\d{6}_\d{4})(?:(z)|\D|$)`), "060102 1504", true},
+	{lazy(`(?:^|\D)(\d{8}[_t-]\d{6})(?:(z)|\D|$)`), "20060102 150405", false},
+	{lazy(`(?:^|\D)(\d{4}-\d\d-\d\d[_t ]\d\d[-_:]\d\d[-_:]\d\d)(?:(z)|\D|$)`), "2006 01 02 15 04 05", false},
+	{lazy(`(?:^|\D)(\d\d-\d\d-\d\d_\d\d-\d\d-\d{4})(?:(z)|\D|$)`), "15 04 05 02 01 2006", false},
+	{lazy(`(?:^|\D)(\d{6}_\d{6})(?:(z)|\D|$)`), "060102 150405", true},
+	{lazy(`(?:^|\D)(\d{6}_\d{4})(?:(z)|\D|$)`), "060102 1504", true},
 }
 
 var separators = strings.NewReplacer("-", " ", ":", " ", "t", " ", "_", " ")
 
 // writesLocalTime matches the programs that are known to. All others are taken
 // to write UTC, as radio amateurs do.
-var writesLocalTime = regexp.MustCompile(`^(baseband|audio)_\d+hz_\d\d-|^sdruno_`)
+var writesLocalTime = lazy(`^(baseband|audio)_\d+hz_\d\d-|^sdruno_`)
 
 func parseTime(name string, local *time.Location) Facts {
 	for _, style := range timeStyles {
-		m := style.pattern.FindStringSubmatch(name)
+		m := style.pattern().FindStringSubmatch(name)
 		if m == nil {
 			continue
 		}
-		f := Facts{Slot: style.slot, Local: m[2] == "" && writesLocalTime.MatchString(name)}
+		f := Facts{Slot: style.slot, Local: m[2] == "" && writesLocalTime().MatchString(name)}
 		zone := time.UTC
 		if f.Local {
 			zone = local

@@ -33,21 +33,16 @@ func systemTime(b []byte) time.Time {
 	return t
 }
 
-// SDR Console's XML is often cut short or padded, so it is searched, not parsed.
-var (
-	xmlCenter = regexp.MustCompile(`RadioCenterFreq\s*=\s*["'](\d{1,12})`)
-	xmlStart  = regexp.MustCompile(`UTCSeconds\s*=\s*["']([1-9]\d{0,10})`)
-)
-
+// parseAuxiXML searches SDR Console's XML, which need not be well formed.
 func parseAuxiXML(text []byte) (centerHz float64, start time.Time) {
-	number := func(pattern *regexp.Regexp) (n int64) {
-		if m := pattern.FindSubmatch(text); m != nil {
-			n, _ = strconv.ParseInt(string(m[1]), 10, 64) // the patterns admit only numbers
+	number := func(attribute string) (n int64) {
+		if m := regexp.MustCompile(attribute + `\s*=\s*["'](\d{1,12})`).FindSubmatch(text); m != nil {
+			n, _ = strconv.ParseInt(string(m[1]), 10, 64) // the pattern admits only numbers
 		}
 		return n
 	}
-	if seconds := number(xmlStart); seconds != 0 {
+	if seconds := number("UTCSeconds"); seconds != 0 {
 		start = time.Unix(seconds, 0).UTC()
 	}
-	return float64(number(xmlCenter)), start
+	return float64(number("RadioCenterFreq")), start
 }

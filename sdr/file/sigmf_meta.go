@@ -87,10 +87,9 @@ func parseMeta(r io.Reader) (*metadata, error) {
 	return meta, nil
 }
 
-var datatype = regexp.MustCompile(`^([rc])([fiu])(8|16|32|64)(?:_([lb])e)?$`)
-
 func (m *metadata) layout() (layout.Layout, error) {
 	l := layout.Layout{Rate: int(math.Round(m.Global.Rate)), Headed: true}
+	datatype := regexp.MustCompile(`^([rc])([fiu])(8|16|32|64)(?:_([lb])e)?$`)
 	if parts := datatype.FindStringSubmatch(strings.ToLower(strings.TrimSpace(m.Global.Datatype))); parts != nil {
 		bits, _ := strconv.Atoi(parts[3]) // the pattern admits only numbers
 		l.Channels = map[string]int{"r": 1, "c": 2}[parts[1]]
