@@ -6,7 +6,6 @@ import (
 	"log/slog"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"syscall"
 
 	"github.com/spf13/cobra"
@@ -15,12 +14,7 @@ import (
 	"github.com/bandskim/bandskim/internal/station"
 )
 
-const (
-	defaultConfigPath = "station.toml"
-	// stationGCPercent keeps a station's memory near what it uses. That is mostly
-	// samples, which hold no pointers and so cost the collector nothing to mark.
-	stationGCPercent = 25
-)
+const defaultConfigPath = "station.toml"
 
 func newRunCommand() *cobra.Command {
 	cmd := &cobra.Command{
@@ -41,9 +35,7 @@ has only recordings, until they end.`,
 		if err := c.CheckPurpose(); err != nil {
 			return err
 		}
-		if os.Getenv("GOGC") == "" {
-			debug.SetGCPercent(stationGCPercent)
-		}
+		station.SpareMemory()
 		log := newLogger(cmd.ErrOrStderr(), &c.Station)
 		slog.SetDefault(log)
 		ctx, stop := interruptible(cmd.Context())

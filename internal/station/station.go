@@ -8,7 +8,9 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"os"
 	"runtime"
+	"runtime/debug"
 	"sync"
 	"time"
 
@@ -32,6 +34,15 @@ import (
 // farewell is how long reporters may go on sending once the station is told to
 // stop. What is left stays owed in the store.
 const farewell = 5 * time.Second
+
+// SpareMemory keeps the process's memory near what is in use, unless GOGC is
+// set. That is mostly samples, which hold no pointers and so cost the collector
+// nothing to mark.
+func SpareMemory() {
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(25)
+	}
+}
 
 // Options say what a Station runs.
 type Options struct {
@@ -103,7 +114,13 @@ func (s *Station) openStore() (err error) {
 		return nil
 	}
 	s.store, err = store.Open(store.Options{Dir: dir, Config: s.Config.Store, Book: s.book, Guest: s.Guest, Log: s.Log})
-	return err
+	if err != nil {
+		return err
+	}
+	if err := s.store.RecallGrids(context.Background(), &s.atlas); err != nil {
+		s.Log.Warn("the grids of stations heard earlier cannot be read", "error", err)
+	}
+	return nil
 }
 
 func (s *Station) openArchive() (err error) {
