@@ -67,16 +67,9 @@ func startPulseAudio(t *testing.T) *os.Process {
 	cmd := exec.Command(testenv.Program(t, "pulseaudio", "pulseaudio"), append(args, "-L", "module-native-protocol-unix auth-anonymous=1 socket="+socket)...)
 	cmd.Env = []string{"HOME=" + t.TempDir(), "XDG_RUNTIME_DIR=" + t.TempDir(), "DBUS_SESSION_BUS_ADDRESS=disabled:"}
 	_ = os.Remove(socket)
-	start(t, cmd)
+	rigtest.Start(t, cmd)
 	rigtest.Await(t, "PulseAudio listens", func() bool { _, err := os.Stat(socket); return err == nil })
 	return cmd.Process
-}
-
-func start(t *testing.T, cmd *exec.Cmd) {
-	if err := cmd.Start(); err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() { _ = cmd.Process.Kill(); _ = cmd.Wait() })
 }
 
 // recorder keeps what a sink plays, at 12 kHz, and finds when its first sample
@@ -89,9 +82,9 @@ type recorder struct {
 
 func record(t *testing.T, sink string) *recorder {
 	r := &recorder{}
-	cmd := exec.Command(testenv.Program(t, "parec", "pulseaudio-utils"), "-d", sink+".monitor", "--rate=12000", "--channels=1", "--format=s16le", "--latency-msec=40")
+	cmd := exec.Command(testenv.Program(t, "parec", "pulseaudio-utils"), "-d", sink+".monitor", "--rate=12000", "--channels=1", "--format=s16le", "--latency-msec=10")
 	cmd.Stdout = r
-	start(t, cmd)
+	rigtest.Start(t, cmd)
 	rigtest.Await(t, "parec records", func() bool { r.Lock(); defer r.Unlock(); return len(r.data) > 0 })
 	return r
 }

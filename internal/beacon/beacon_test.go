@@ -39,6 +39,7 @@ type shack struct {
 func openShack(t *testing.T, c Config, station Station, broken map[string]func() error) *shack {
 	t.Helper()
 	s := &shack{broken: broken}
+	c.Rig = "rigctld:" // which is never opened, since s takes its place
 	var err error
 	s.Beacon, err = New(c, station, slog.New(slog.NewTextHandler(s, nil)), func(record spot.Transmission) {
 		s.locked(func() { s.records = append(s.records, record) })

@@ -115,6 +115,9 @@ func (c *Config) prepare(station Station) (*schedule, error) {
 	if _, err := rig.New(c.rig()); err != nil {
 		return nil, fmt.Errorf("beacon.%w", err)
 	}
+	if strings.EqualFold(strings.TrimSpace(c.Rig), "none") && len(c.Dials) > 1 && len(c.SwitchCommand) == 0 {
+		return nil, errors.New("beacon.dials: a rig without CAT cannot be retuned, so give its one dial, or a switch_command that retunes it")
+	}
 	if err := c.checkOutputs(); err != nil {
 		return nil, fmt.Errorf("beacon.%w", err)
 	}

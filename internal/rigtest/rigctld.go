@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 	"os/exec"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -46,18 +47,10 @@ func StartDummy(t testing.TB, args ...string) *Rigctld {
 func StartRigctld(t testing.TB, args ...string) *Rigctld {
 	t.Helper()
 	program := testenv.Program(t, "rigctld", "libhamlib-utils")
-	spare := listen(t)
-	host := spare.Addr().String()
-	_ = spare.Close()
-	_, port, _ := net.SplitHostPort(host)
+	port := strconv.Itoa(FreePort(t))
+	host := "127.0.0.1:" + port
 	cmd := exec.Command(program, append(args, "-T", "127.0.0.1", "-t", port)...)
-	if err := cmd.Start(); err != nil {
-		t.Fatal(err)
-	}
-	t.Cleanup(func() {
-		_ = cmd.Process.Kill()
-		_ = cmd.Wait()
-	})
+	Start(t, cmd)
 	Await(t, "rigctld listens", func() bool {
 		conn, err := net.Dial("tcp", host)
 		if err == nil {
@@ -100,6 +93,26 @@ func (r *Rigctld) Ask(command string) string {
 func (r *Rigctld) Keyed() bool {
 	r.t.Helper()
 	return r.Ask("t") != "0"
+}
+
+// Start runs a program until the test ends.
+func Start(t testing.TB, cmd *exec.Cmd) {
+	t.Helper()
+	if err := cmd.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		_ = cmd.Process.Kill()
+		_ = cmd.Wait()
+	})
+}
+
+// FreePort returns a port on loopback that nothing listens on.
+func FreePort(t testing.TB) int {
+	t.Helper()
+	spare := listen(t)
+	defer spare.Close()
+	return spare.Addr().(*net.TCPAddr).Port
 }
 
 func listen(t testing.TB) net.Listener {
