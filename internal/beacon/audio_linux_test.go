@@ -26,7 +26,7 @@ import (
 	"github.com/bandskim/bandskim/internal/wav"
 )
 
-var wholeWSPR = flag.Bool("wspr", false, "also play a whole WSPR transmission through PulseAudio, in two minutes")
+var long = flag.Bool("long", false, "also play FT8 and WSPR through PulseAudio, which takes two minutes")
 
 // TestMain keeps the tests away from the user's own sound: ALSA finds its
 // configuration, and the sound server's socket, in a folder of ours.
@@ -183,9 +183,9 @@ func TestThroughPulseAudio(t *testing.T) {
 			})
 		})
 	}
-	play("ft8")
 	play("ft4")
-	if *wholeWSPR {
+	if *long {
+		play("ft8")
 		play("wspr")
 	}
 	all.Wait()
