@@ -22,7 +22,7 @@ func newDecodeCommand() *cobra.Command {
 	var (
 		modeName, depthName string
 		dial                unit.Hz
-		asJSON              bool
+		asJSON              *bool
 	)
 	cmd := &cobra.Command{
 		Use:   "decode --mode M FILE...",
@@ -47,7 +47,7 @@ from the start of 1970. Nothing is stored or reported.`,
 			}
 			d := fileDecoder{
 				mode: m, dialHz: float64(dial), channel: filedecode.New(m, depth),
-				stdin: cmd.InOrStdin(), printer: newSpotPrinter(cmd.OutOrStdout(), asJSON),
+				stdin: cmd.InOrStdin(), printer: newSpotPrinter(cmd.OutOrStdout(), *asJSON),
 			}
 			return d.decodeAll(paths, cmd.ErrOrStderr())
 		},
@@ -55,7 +55,7 @@ from the start of 1970. Nothing is stored or reported.`,
 	modeFlag(cmd, &modeName)
 	cmd.Flags().StringVar(&depthName, "depth", mode.Normal.String(), "`effort` to spend: fast, normal or deep")
 	cmd.Flags().Var(&dial, "dial", "the receiver's dial frequency, to report radio frequencies")
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object for each spot")
+	asJSON = jsonFlag(cmd)
 	return cmd
 }
 
