@@ -42,6 +42,7 @@ segment in it at once, and reports the spots. "bandskim demo" needs no radio.`,
 		newEncodeCommand(),
 		newModesCommand(),
 		newVersionCommand(),
+		newManualCommand(),
 	)
 	return root
 }
