@@ -1,5 +1,5 @@
 package decoders
 
-import "github.com/bandskim/bandskim/decoders/mode"
+import "github.com/bandskim/bandskim/decoders/msk144"
 
-var meteorModes []*mode.Mode
+var meteorModes = msk144.Modes()

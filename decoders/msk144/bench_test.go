@@ -11,7 +11,7 @@ import (
 )
 
 // BenchmarkThreshold finds the peak SNR at which half of the slots decode, with
-// new calls, noise, frequency and timing in each. Run it with -benchtime 1x.
+// new calls, noise, frequency and timing in each. An iteration is 100 slots.
 func BenchmarkThreshold(b *testing.B) {
 	for _, tc := range []struct {
 		name  string
@@ -26,7 +26,7 @@ func BenchmarkThreshold(b *testing.B) {
 		for depth := mode.Fast; depth <= mode.Deep; depth++ {
 			b.Run(fmt.Sprint(tc.name, "/", depth), func(b *testing.B) {
 				wrong := 0
-				b.ReportMetric(meteortest.Threshold(-6, 100, func(seed int, snr float64) bool {
+				b.ReportMetric(meteortest.Threshold(-6, 100*b.N, func(seed int, snr float64) bool {
 					station, pings := someStation(seed), slices.Clone(tc.pings)
 					for i := range pings {
 						pings[i].SNR = snr
@@ -35,7 +35,12 @@ func BenchmarkThreshold(b *testing.B) {
 					meteortest.Add(b, usual, slot, station, pings...)
 					texts := modetest.Texts(decodeAt(slot, depth))
 					found := slices.Contains(texts, station.Text)
-					wrong += len(slices.DeleteFunc(texts, func(text string) bool { return text == station.Text }))
+					for _, text := range texts {
+						if text != station.Text {
+							b.Logf("seed %d at %g dB: %q for %q", seed, snr, text, station.Text)
+							wrong++
+						}
+					}
 					return found
 				}), "dB")
 				b.ReportMetric(float64(wrong), "false")

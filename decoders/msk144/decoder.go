@@ -37,9 +37,14 @@ var efforts = map[mode.Depth]effort{
 const (
 	// minOdds is the least log odds of a message against random bits, given how
 	// common such a message is. Random bits reach it in under e^-minOdds of tries.
-	minOdds = 11
+	minOdds = 13
+	// assistedMargin is added to it when the odds lean on calls heard before.
+	assistedMargin = 5
+	// Below sureOdds a message may be a neighbour of one that the search missed,
+	// so the fullest search must confirm it.
+	sureOdds = 25
 	// minLead is how far a message must lead the next likeliest, in nats.
-	minLead = 5
+	minLead = 8
 	// maxSurprise lets a strong signal say anything: it is that of 77 random bits, and a little.
 	maxSurprise = 56
 	// minNats is the least information that is worth a search for a codeword.
@@ -81,7 +86,10 @@ type receiver struct {
 	turnRe, turnIm   [4 * mostFrames]float32
 	frameRe, frameIm [2][stepsPerBit * 144]float32
 	locks            []lock
-	bits, gains      []complex128
+	bestScore        float64 // among them
+	bits             []complex128
+	shapeRe, shapeIm []float32
+	gainRe, gainIm   []float32
 }
 
 var receivers = sync.Pool{New: func() any { return &receiver{search: ldpc.NewSearch(ldpc.MSK144())} }}
@@ -129,7 +137,8 @@ func (d *decoder) searchFrames(r *receiver, f *frame, span meteor.Span) (decodes
 				continue
 			}
 			extent, measured := r.subtract(f, f.signs(word), p)
-			subtracted, d.weak = append(subtracted, extent), slices.DeleteFunc(d.weak, func(p ping) bool { return p.window.Overlaps(extent) })
+			subtracted = append(subtracted, extent)
+			d.weak = slices.DeleteFunc(d.weak, func(p ping) bool { return p.window.Overlaps(extent) })
 			if !slices.Contains(d.heard, heard{f, word}) {
 				measured.Message, measured.Assisted = decode.Message, decode.Assisted
 				d.heard, decodes = append(d.heard, heard{f, word}), append(decodes, measured)
@@ -203,24 +212,41 @@ func (d *decoder) read(r *receiver, llr []float32) (word ldpc.Word, decode mode.
 	if information(llr) < minNats {
 		return word, decode, false
 	}
-	words := r.search.List(llr, r.flips)
-	payload, word, ok := judge(llr, words, nil)
-	if !ok {
-		decode.Assisted = true
-		if payload, word, ok = judge(llr, words, d.book); !ok {
-			return word, decode, false
-		}
+	best := d.judge(llr, r.search.List(llr, r.flips))
+	if best.margin >= 0 && best.margin < sureOdds-minOdds && r.flips < ldpc.Five {
+		best = d.judge(llr, r.search.List(llr, ldpc.Five))
 	}
-	if decode.Message, ok = message77.Unpack(&payload, d.book); ok {
-		message77.Learn(&payload, d.book, d.start)
+	if best.margin < 0 {
+		return word, decode, false
 	}
-	return word, decode, ok
+	decode.Assisted = best.assisted
+	if decode.Message, ok = message77.Unpack(&best.payload, d.book); ok {
+		message77.Learn(&best.payload, d.book, d.start)
+	}
+	return best.word, decode, ok
 }
 
-// judge weighs codewords by their soft bits and by how common their messages
-// are. With a book, calls that were heard lately count as more common.
-func judge(llr []float32, words []ldpc.Word, book *callbook.Book) (best message77.Payload, bestWord ldpc.Word, ok bool) {
-	ceiling, first, second := certainty(llr), math.Inf(-1), math.Inf(-1)
+// verdict is the likeliest message in a list.
+type verdict struct {
+	word     ldpc.Word
+	payload  message77.Payload
+	margin   float64 // nats to spare; it is accepted unless this is negative
+	assisted bool
+}
+
+// judge turns to the calls heard lately only if the signal is not enough alone.
+func (d *decoder) judge(llr []float32, words []ldpc.Word) verdict {
+	best := weigh(llr, words, nil, minOdds)
+	if best.margin < 0 && d.book.Len() > 0 {
+		best = weigh(llr, words, d.book, minOdds+assistedMargin)
+		best.assisted = true
+	}
+	return best
+}
+
+// weigh ranks codewords by their soft bits and by how common their messages are.
+func weigh(llr []float32, words []ldpc.Word, book *callbook.Book, least float64) (best verdict) {
+	ceiling, first, second := certainty(llr), 0.0, math.Inf(-1)
 	for _, word := range words {
 		var payload message77.Payload
 		ldpc.MSK144().Payload(payload[:], &word)
@@ -229,8 +255,9 @@ func judge(llr []float32, words []ldpc.Word, book *callbook.Book) (best message7
 		}
 		odds := ceiling - mismatch(llr, word) - min(message77.Surprise(&payload, book), maxSurprise)
 		if second = max(second, min(first, odds)); odds > first {
-			first, best, bestWord = odds, payload, word
+			first, best.payload, best.word = odds, payload, word
 		}
 	}
-	return best, bestWord, first >= minOdds && first-second >= minLead
+	best.margin = min(first-least, first-second-minLead)
+	return best
 }

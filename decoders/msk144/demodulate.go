@@ -128,9 +128,15 @@ func (t *tracker) estimateBits() {
 	})
 	for k, sum := range t.sums {
 		if t.soft[k] = t.sync[k]; t.sync[k] == 0 {
-			t.soft[k] = math.Tanh(2 * sum / t.noise)
+			t.soft[k] = tanh(2 * sum / t.noise)
 		}
 	}
+}
+
+// tanh is within 0.025 of math.Tanh, at a tenth of the cost.
+func tanh(x float64) float64 {
+	x = min(max(x, -3), 3)
+	return x * (27 + x*x) / (27 + 9*x*x)
 }
 
 func (t *tracker) estimateGains() {

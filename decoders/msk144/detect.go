@@ -2,6 +2,7 @@ package msk144
 
 import (
 	"cmp"
+	"math"
 	"slices"
 
 	"github.com/bandskim/bandskim/decoders/internal/meteor"
@@ -32,6 +33,7 @@ func (r *receiver) detect(f *frame, within meteor.Span) (windows []window) {
 	to := min(len(r.Re), within.To+r.maxFrames*f.samples())
 	blocks := r.correlateFrames(f, meteor.Span{From: from, To: to})
 	size := f.samples() / blocksPerFrame
+	minSNR := r.minSNR * math.Sqrt(float64(longFrame.bits)/float64(f.bits)) // as many deviations of noise
 	for frames := f.minFold; frames <= r.maxFrames; frames *= 2 {
 		var row []window
 		for block := 0; block+blocksPerFrame*frames <= blocks; block += frames {
@@ -42,7 +44,7 @@ func (r *receiver) detect(f *frame, within meteor.Span) (windows []window) {
 			}
 		}
 		for i, w := range row {
-			if w.snr >= r.minSNR && w.snr >= row[max(0, i-1)].snr && w.snr >= row[min(len(row)-1, i+1)].snr {
+			if w.snr >= minSNR && w.snr >= row[max(0, i-1)].snr && w.snr >= row[min(len(row)-1, i+1)].snr {
 				windows = append(windows, w)
 			}
 		}

@@ -16,17 +16,20 @@ type frame struct {
 	data []int     // where each bit of the codeword is
 	// minFold is the fewest frames that are searched as one window.
 	minFold int
+	// lockFactor multiplies the number of locks that are tried.
+	lockFactor int
 	// spectra returns what the search for sync multiplies by.
 	spectra func() *syncSpectra
 }
 
 var (
-	longFrame  = newFrame(144, 1, "01110010", 0, 56)
-	shortFrame = newFrame(40, 2, "10110001", 0)
+	longFrame = newFrame(frame{bits: 144, minFold: 1, lockFactor: 1}, "01110010", 0, 56)
+	// The data of one short frame in three imitates its sync word.
+	shortFrame = newFrame(frame{bits: 40, minFold: 2, lockFactor: 3}, "10110001", 0)
 )
 
-func newFrame(bits, minFold int, syncWord string, syncAt ...int) *frame {
-	f := &frame{bits: bits, minFold: minFold, sync: make([]float64, bits)}
+func newFrame(f frame, syncWord string, syncAt ...int) *frame {
+	f.sync = make([]float64, f.bits)
 	for _, at := range syncAt {
 		for i, digit := range syncWord {
 			f.sync[at+i] = 2*float64(digit-'0') - 1
@@ -38,7 +41,7 @@ func newFrame(bits, minFold int, syncWord string, syncAt ...int) *frame {
 		}
 	}
 	f.spectra = sync.OnceValue(f.newSyncSpectra)
-	return f
+	return &f
 }
 
 func (f *frame) samples() int { return samplesPerBit * f.bits }

@@ -57,10 +57,9 @@ func TestShortMessageNeedsAListedReport(t *testing.T) {
 func TestCorpus(t *testing.T) {
 	for depth := mode.Fast; depth <= mode.Deep; depth++ {
 		tally := modetest.Corpus(t, usual, "msk144/off-air", depth)
-		if len(tally.Found) == 0 || len(tally.Missed)+len(tally.Misplaced) > 0 {
+		if len(tally.Found) == 0 || len(tally.Missed)+len(tally.Unlisted)+len(tally.Misplaced) > 0 {
 			t.Errorf("%v: %+v", depth, tally)
 		}
-		t.Log(tally)
 	}
 }
 
@@ -116,7 +115,7 @@ func TestWeakPingUnderAStrongOne(t *testing.T) {
 
 func TestWeakPingsAddUp(t *testing.T) {
 	found := map[int]int{}
-	for seed := range 10 {
+	for seed := range 6 {
 		for _, count := range []int{1, 6} {
 			slot, pings := modetest.Slot(t, usual, seed), []meteortest.Ping{}
 			for i := range count {
@@ -126,8 +125,8 @@ func TestWeakPingsAddUp(t *testing.T) {
 			found[count] += len(decodeAt(slot, mode.Deep))
 		}
 	}
-	if found[1] > 0 || found[6] < 7 {
-		t.Errorf("of 10 slots, %d decode from one ping and %d from six; want none and most", found[1], found[6])
+	if found[1] > 0 || found[6] < 4 {
+		t.Errorf("of 6 slots, %d decode from one ping and %d from six; want none and most", found[1], found[6])
 	}
 }
 

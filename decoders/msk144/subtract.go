@@ -16,9 +16,9 @@ const (
 	// fitEnergy is about the signal energy, over the noise density, behind each
 	// estimate of its gain: enough for 0.5 dB.
 	fitEnergy = 150
-	// minFitSamples bounds how closely a strong signal is followed, so that little
-	// of a weaker one goes with it.
-	minFitSamples = 24
+	// gainSamples is the step of the gain, which is smoothed over minGainSteps to
+	// each side at least, so that little of a weaker signal goes with it.
+	gainSamples, minGainSteps = 8, 3
 	// pingEdge is the share of its peak power at which a ping starts and ends.
 	pingEdge = 0.25
 )
@@ -36,23 +36,14 @@ func waveform(signs []float64, l lock, from float64) (re, im []float32) {
 	return re, im
 }
 
-// extent widens a ping's window for as long as its frames are found, and
-// returns that with the mean power of the signal in the window.
-func (r *receiver) extent(signs []float64, p ping) (span meteor.Span, power float64) {
+// extent widens a ping for as long as its frames are found.
+func (r *receiver) extent(signs []float64, p ping) (span meteor.Span) {
 	re, im := waveform(signs, p.lock, float64(p.window.From))
 	n := len(re)
-	frame := func(from int) (signal, total float64) {
+	present := func(from int) bool {
 		r.mix(meteor.Span{From: from, To: from + n}, p.hz)
 		x, y := dsp.DotConj(r.re, r.im, re, im)
-		return float64(x*x+y*y) / float64(n), float64(dsp.Dot(r.re, r.re)+dsp.Dot(r.im, r.im)) / float64(n)
-	}
-	present := func(from int) bool {
-		signal, total := frame(from)
-		return signal > presentRatio*total
-	}
-	for from := p.window.From; from < p.window.To; from += n {
-		signal, total := frame(from)
-		power += (signal - total) / float64(p.window.Len())
+		return x*x+y*y > presentRatio*(dsp.Dot(r.re, r.re)+dsp.Dot(r.im, r.im))
 	}
 	for span = p.window; span.From >= n && present(span.From-n); {
 		span.From -= n
@@ -60,17 +51,19 @@ func (r *receiver) extent(signs []float64, p ping) (span meteor.Span, power floa
 	for span.To+n <= len(r.Re) && present(span.To) {
 		span.To += n
 	}
-	return meteor.Span{From: max(0, min(p.region.From, span.From-n/2)), To: min(len(r.Re), max(p.region.To, span.To+n/2))}, power
+	span = meteor.Span{From: max(0, min(p.region.From, span.From-n/2)), To: min(len(r.Re), max(p.region.To, span.To+n/2))}
+	span.To -= span.Len() % gainSamples
+	return span
 }
 
 // subtract removes a decoded ping from the slot, and returns where it was and its measurements.
 func (r *receiver) subtract(f *frame, signs []float64, p ping) (meteor.Span, mode.Decode) {
-	span, power := r.extent(signs, p)
-	half := min(max(int(fitEnergy/3/max(power, 1e-4)), minFitSamples), p.window.Len()/2)
+	span := r.extent(signs, p)
 	r.mix(span, p.hz)
 	re, im := waveform(signs, p.lock, float64(span.From))
-	gains := r.project(re, im, half)
-	d, peak := describe(gains, longFrame.samples())
+	gains, half := follow(r.measureGains(re, im), p.window.Len()/2/gainSamples)
+	r.remove(gains)
+	d, peak := describe(gains)
 
 	// What an error of timing leaves behind is in the shape of the waveform's slope.
 	const step = 0.25
@@ -78,7 +71,9 @@ func (r *receiver) subtract(f *frame, signs []float64, p ping) (meteor.Span, mod
 	re, im = waveform(signs, p.lock, float64(span.From)-step)
 	dsp.Sub(re, lateRe, re)
 	dsp.Sub(im, lateIm, im)
-	r.project(re, im, 2*half)
+	gains = r.measureGains(re, im)
+	meteor.Smooth(gains, 2*half)
+	r.remove(gains)
 	dsp.Mix(r.Re[span.From:span.To], r.Im[span.From:], r.re, r.im, 0, p.hz/rate)
 
 	// The background overstates the noise under a steady signal, and what is left
@@ -94,31 +89,52 @@ func (r *receiver) subtract(f *frame, signs []float64, p ping) (meteor.Span, mod
 	return span, d
 }
 
-// project removes from r.re and r.im a repeating waveform of steady envelope
-// whose gain changes slowly. It returns the gains, valid until the next call.
-func (r *receiver) project(re, im []float32, half int) []complex128 {
-	scale := float32(len(re)) / (dsp.Dot(re, re) + dsp.Dot(im, im))
-	r.gains = meteor.Resize(r.gains, len(r.re))
-	for from := 0; from < len(r.re); from += len(re) {
-		for i := range min(len(re), len(r.re)-from) {
-			r.gains[from+i] = complex128(complex(r.re[from+i], r.im[from+i]) * complex(scale*re[i], -scale*im[i]))
+// measureGains returns the gain, in each step of r.re and r.im, of a repeating
+// waveform of steady envelope.
+func (r *receiver) measureGains(re, im []float32) []complex128 {
+	n := len(r.re)
+	r.shapeRe, r.shapeIm = meteor.Resize(r.shapeRe, n), meteor.Resize(r.shapeIm, n)
+	r.gainRe, r.gainIm = meteor.Resize(r.gainRe, n), meteor.Resize(r.gainIm, n)
+	scale := float32(math.Sqrt(float64(len(re)) / float64(dsp.Dot(re, re)+dsp.Dot(im, im))))
+	for from := 0; from < n; from += len(re) {
+		dsp.Scale(r.shapeRe[from:min(n, from+len(re))], re, scale)
+		dsp.Scale(r.shapeIm[from:min(n, from+len(re))], im, scale)
+	}
+	dsp.MulConj(r.gainRe, r.gainIm, r.re, r.im, r.shapeRe, r.shapeIm)
+	gains := make([]complex128, n/gainSamples)
+	for i := range r.gainRe {
+		gains[i/gainSamples] += complex(float64(r.gainRe[i]/gainSamples), float64(r.gainIm[i]/gainSamples))
+	}
+	return gains
+}
+
+// remove subtracts the waveform that was measured last, at these gains.
+func (r *receiver) remove(gains []complex128) {
+	for i := range r.gainRe {
+		r.gainRe[i], r.gainIm[i] = float32(real(gains[i/gainSamples])), float32(imag(gains[i/gainSamples]))
+	}
+	dsp.MulComplex(r.gainRe, r.gainIm, r.gainRe, r.gainIm, r.shapeRe, r.shapeIm)
+	dsp.Sub(r.re, r.re, r.gainRe)
+	dsp.Sub(r.im, r.im, r.gainIm)
+}
+
+// follow smooths gains just enough to have fitEnergy behind their peak.
+func follow(gains []complex128, maxHalf int) (smooth []complex128, half int) {
+	for half = minGainSteps; ; half += (half + 1) / 2 {
+		smooth = append(smooth[:0], gains...)
+		meteor.Smooth(smooth, half)
+		// A triangle averages over three times its half-width.
+		if _, peak := describe(smooth); half >= maxHalf || peak*float64(3*half*gainSamples) >= fitEnergy {
+			return smooth, half
 		}
 	}
-	meteor.Smooth(r.gains, half)
-	for from := 0; from < len(r.re); from += len(re) {
-		for i := range min(len(re), len(r.re)-from) {
-			z := complex64(r.gains[from+i]) * complex(re[i], im[i])
-			r.re[from+i] -= real(z)
-			r.im[from+i] -= imag(z)
-		}
-	}
-	return r.gains
 }
 
 // describe returns the start, length and frequency of a ping relative to its
-// gains, and the mean power of its strongest stretch of so many samples.
-func describe(gains []complex128, stretch int) (d mode.Decode, peak float64) {
-	stretch = min(stretch, len(gains))
+// gains, and the mean power over its strongest 72 ms.
+func describe(gains []complex128) (d mode.Decode, peak float64) {
+	const stepsPerSecond = rate / gainSamples
+	stretch := min(longFrame.samples()/gainSamples, len(gains))
 	var turn complex128
 	sum, middle := 0.0, 0
 	for i, gain := range gains {
@@ -137,5 +153,7 @@ func describe(gains []complex128, stretch int) (d mode.Decode, peak float64) {
 	for to < len(gains) && meteor.Power(gains[to]) > pingEdge*peak {
 		to++
 	}
-	return mode.Decode{DT: float64(from) / rate, PingSeconds: float64(to-from) / rate, AudioHz: cmplx.Phase(turn) / (2 * math.Pi) * rate}, peak
+	d.DT, d.PingSeconds = float64(from)/stepsPerSecond, float64(to-from)/stepsPerSecond
+	d.AudioHz = cmplx.Phase(turn) / (2 * math.Pi) * stepsPerSecond
+	return d, peak
 }

@@ -18,6 +18,8 @@ const (
 	// times the correlation with the sync bits, plus axisWeight times the energy
 	// along the axes of all bits less that across them, in a frame of unit power.
 	syncWeight, axisWeight = 2.5, 0.8
+	// lockMargin is how far behind the best a lock is still worth a try, in nats.
+	lockMargin = 6
 )
 
 // lock is a guess at where a signal's frames are.
@@ -38,7 +40,7 @@ func (r *receiver) synchronize(f *frame, w window) (best []lock) {
 	if w.frames == 1 {
 		trials = int(math.Ceil(frameHz / fineHz))
 	}
-	r.locks = r.locks[:0]
+	r.locks, r.bestScore = r.locks[:0], 0
 	for trial := range trials {
 		hz := w.hz + frameHz*float64(trial)/float64(trials)
 		r.fold(f, w, hz)
@@ -48,10 +50,10 @@ func (r *receiver) synchronize(f *frame, w window) (best []lock) {
 	}
 	slices.SortFunc(r.locks, func(a, b lock) int { return cmp.Compare(b.score, a.score) })
 	for _, l := range r.locks {
-		if len(best) == r.maxLocks {
+		if len(best) == r.maxLocks*f.lockFactor || l.score < r.bestScore-lockMargin {
 			break
 		}
-		if !slices.ContainsFunc(best, func(b lock) bool { return b.near(l, f, fineHz, 0.5) }) {
+		if !slices.ContainsFunc(best, func(b lock) bool { return b.near(l, f, 1.5*fineHz, 0.5) }) {
 			best = append(best, l)
 		}
 	}
@@ -78,7 +80,7 @@ func (r *receiver) fold(f *frame, w window, hz float64) {
 	r.re, r.im = append(r.re[:n], r.re[:n]...), append(r.im[:n], r.im[:n]...)
 }
 
-// scanTimes adds to r.locks the best timing of the folded frame, moved down by
+// scanTimes adds to r.locks the good timings of the folded frame, moved down by
 // shift bins. Origin has the frequency of that, and the start of the window.
 func (r *receiver) scanTimes(f *frame, shift int, origin lock) {
 	bins, n, spectra := f.samples(), stepsPerBit*f.bits, f.spectra()
@@ -104,16 +106,16 @@ func (r *receiver) scanTimes(f *frame, shift int, origin lock) {
 	}
 	syncPower := zRe
 	dsp.Power(syncPower, syncRe, syncIm)
-	best, least := origin, dsp.Max(syncPower)/3
+	least := dsp.Max(syncPower) / 3
 	for t, p := range syncPower {
 		if p <= least {
 			continue
 		}
 		back := complex(syncRe[t], -syncIm[t])
 		along := real(complex128(squares[(t+stepsPerBit)%period]-squares[t%period]) * complex128(back) * complex128(back))
-		if score := syncWeight*math.Sqrt(float64(p)/power) + axisWeight*along/float64(p)/power; score > best.score {
-			best.start, best.score = origin.start+float64(t)*samplesPerBit/stepsPerBit, score
+		score := syncWeight*math.Sqrt(float64(p)/power) + axisWeight*along/float64(p)/power
+		if r.bestScore = max(r.bestScore, score); score > r.bestScore-lockMargin {
+			r.locks = append(r.locks, lock{origin.hz, origin.start + float64(t)*samplesPerBit/stepsPerBit, score})
 		}
 	}
-	r.locks = append(r.locks, best)
 }
