@@ -78,10 +78,24 @@ func (s *Store) Compare(ctx context.Context, filter Filter, a, b Receiver) (*Com
 		}
 		return nil
 	})
-	for key, r := range heard {
-		c.add(key.band, r)
-	}
+	c.addAll(heard)
 	return c, err
+}
+
+// addAll leaves out the bands and modes in which the two share nothing: a
+// receiver that was not listening there has missed nothing.
+func (c *Comparison) addAll(heard map[transmission]reports) {
+	shared := map[[2]string]bool{}
+	for key, r := range heard {
+		if r.heard[0] && r.heard[1] {
+			shared[[2]string{key.band, key.mode}] = true
+		}
+	}
+	for key, r := range heard {
+		if shared[[2]string{key.band, key.mode}] {
+			c.add(key.band, r)
+		}
+	}
 }
 
 // and returns the filter narrowed to rows that have exactly one of two words.

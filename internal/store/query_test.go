@@ -220,7 +220,9 @@ func TestNoiseHistory(t *testing.T) {
 }
 
 func TestCompare(t *testing.T) {
-	c, err := smallStore(t).Compare(t.Context(), Filter{}, Receiver{"DL1XYZ", "a"}, Receiver{"DL1XYZ", "b"})
+	s := smallStore(t)
+	mustCommit(t, s, Batch{Spots: []spot.Spot{{Time: firstSlot, Station: "DL1XYZ", Receiver: "b", Band: "6m", Call: "G4XYZ"}}}) // a is not on 6m
+	c, err := s.Compare(t.Context(), Filter{}, Receiver{"DL1XYZ", "a"}, Receiver{"DL1XYZ", "b"})
 	if err != nil || c.Contest != (Contest{Both: 2, OnlyA: 1, MeanDB: 1}) || c.Bands["40m"].MeanDB != -1 ||
 		c.Differences[widestDifference+3] != 1 || c.Sectors[20].Both != 2 || !c.Since.Equal(firstSlot) {
 		t.Errorf("got %+v, %v", c, err)

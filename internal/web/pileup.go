@@ -118,7 +118,10 @@ func followPileUp(foxCall string, spots []spot.Spot, end time.Time) pileUp {
 		state := "calling"
 		if c, ok := log.working[baseCall(call)]; ok && end.Sub(c.Time) <= foxPatience {
 			state = "working"
-		} else if _, ok := log.logged[baseCall(call)]; ok {
+		} else if c, ok := log.logged[baseCall(call)]; ok {
+			if end.Sub(c.Time) > foxCycle && s.Time.Before(c.Time) {
+				continue // it has its QSO, and has left
+			}
 			state = "logged"
 		}
 		p.Hounds = append(p.Hounds, hound{s, state})

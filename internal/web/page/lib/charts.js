@@ -47,8 +47,8 @@ export const barChart = (label, steps, series, kind = "") => chart(label, (size)
   return [plot.axes, ...series.map((s, layer) => svg("path", { ...tint("solid", s.hue), d: bars(layer) })), ...probes(plot, steps, series, count)];
 }, kind);
 
-/** Shades a count. The root keeps a few spots visible beside thousands. @param {number} n @param {number} most */
-export const shade = (n, most) => 0.12 + 0.88 * Math.sqrt(n / most);
+/** Shades a count. The power keeps a few spots visible beside thousands. @param {number} n @param {number} most */
+export const shade = (n, most) => 0.1 + 0.9 * (n / most) ** 0.7;
 
 /** A row of 24 hours for each series. @param {string} label @param {Series[]} series */
 export const hourChart = (label, series) => chart(label, ({ width, height, em }) => {

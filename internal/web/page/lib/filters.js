@@ -87,9 +87,11 @@ function control(field, life) {
 export function filterBar(life, ...list) {
   const clear = button("Clear", () => setParams(Object.fromEntries(list.map((f) => [f.name, ""]))));
   const show = () => (clear.hidden = !list.some((f) => params()[f.name]));
+  // A phone shows only the first two filters, and those that are set, until it is asked for more.
+  const more = button("More", () => (more.ariaExpanded = String(more.ariaExpanded !== "true")), { class: "unfold", "aria-expanded": "false" });
   changes.addEventListener("params", show, { signal: life });
   show();
-  return h("div", { class: "filters", role: "search" }, ...list.map((field) => control(field, life)), clear);
+  return h("div", { class: "filters", role: "search" }, ...list.map((field) => control(field, life)), more, clear);
 }
 
 /**
@@ -133,7 +135,7 @@ export function period(initial) {
   const { last = initial, until } = params();
   const length = ranges.get(last)?.[1] ?? hour;
   const newest = Date.parse(known.summary.last ?? "");
-  const end = Date.parse(`${until}:00Z`) || (now() - newest > length ? newest + 1000 : 0);
+  const end = (until && Date.parse(`${until}Z`)) || (now() - newest > length ? newest + 1000 : 0);
   const iso = (/** @type {number} */ ms) => (ms && Number.isFinite(ms) ? new Date(ms).toISOString() : "");
   return {
     options: { since: iso((end || now()) - length), until: iso(end) },

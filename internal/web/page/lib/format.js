@@ -18,7 +18,7 @@ export const plural = (n, noun) => `${count(n)} ${noun}${n === 1 ? "" : "s"}`;
 /** @param {number} x */
 export const decimal = (x, digits = 0) => Number(x.toFixed(digits)).toFixed(digits).replace("-", "−");
 /** @param {number} x */
-export const signed = (x, digits = 0) => decimal(x, digits).replace(/^(?!−)/, "+");
+export const signed = (x, digits = 0) => decimal(x, digits).replace(/^(?=[0.]*[1-9])/, "+");
 /** @param {number} hz */
 export const megahertz = (hz) => (hz / 1e6).toFixed(6).replace(/0{1,3}$/, "");
 /** @param {Moment} time */

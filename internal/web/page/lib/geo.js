@@ -43,11 +43,14 @@ export function subsolar(ms) {
  * @property {(point: Point) => Place} restore
  */
 
-/** @param {Place} centre @returns {Projection} */
+/** How far the poles are from the equator on Miller's map. */
+export const poleY = 132;
+
+/** Miller's cylindrical projection, which has the shape of a screen. @param {Place} centre @returns {Projection} */
 export const rectangular = (centre) => ({
   round: false,
-  flatten: ({ lat, lon }) => [wrap(lon - centre.lon), -lat],
-  restore: ([x, y]) => ({ lat: -y, lon: centre.lon + x }),
+  flatten: ({ lat, lon }) => [wrap(lon - centre.lon), (-1.25 * Math.asinh(Math.tan(0.8 * lat * radians))) / radians],
+  restore: ([x, y]) => ({ lat: (-1.25 * Math.atan(Math.sinh(0.8 * y * radians))) / radians, lon: centre.lon + x }),
 });
 
 /** Distance and bearing from the centre are both true. @param {Place} centre @returns {Projection} */

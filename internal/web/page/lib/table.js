@@ -1,7 +1,7 @@
 // Tables, and the columns of a spot.
 
 import { button, fill, h } from "./dom.js";
-import { bandChip, callLink, clock, count, day, decimal, historyLink, signed } from "./format.js";
+import { bandChip, clock, count, day, decimal, historyLink, signed } from "./format.js";
 import { now } from "./state.js";
 
 /** @import { Child } from "./dom.js" */
@@ -87,6 +87,3 @@ export const spotColumns = [
   { label: "km", kind: "number", cell: (s) => count(s.km) },
   { label: "Heard by", kind: "quiet extra", cell: (s) => [s.station, s.receiver].filter(Boolean).join(" ") },
 ];
-
-/** @type {Column<{call?: string}>} */
-export const callColumn = { label: "Call", cell: (row) => callLink(row.call), key: (row) => row.call };

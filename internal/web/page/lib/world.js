@@ -1,6 +1,6 @@
 // Natural Earth's outlines, read from TopoJSON and laid flat.
 
-import { flattenLine, rectangular, trace, wrap } from "./geo.js";
+import { flattenLine, poleY, rectangular, trace } from "./geo.js";
 
 /** @import { Projection } from "./geo.js" */
 /** @typedef {{coasts: Place[][], borders: Place[][]}} World */
@@ -34,7 +34,7 @@ export function landPath(outlines, projection) {
     const points = flattenLine(projection, ring);
     const [start, end] = [points[0][0], points[points.length - 1][0]];
     // Antarctica's coast goes round the world, so it is closed through the pole.
-    if (Math.abs(end - start) > 180) points.push([end, 90], [start, 90]);
+    if (!projection.round && Math.abs(end - start) > 180) points.push([end, poleY], [start, poleY]);
     // A lake must lie on the same copy of a repeating map as the land round it.
     for (const shift of projection.round ? [0] : [-720, -360, 0, 360, 720]) trace(points.map(([x, y]) => [x + shift, y]), path);
   }
@@ -49,7 +49,7 @@ export function landPath(outlines, projection) {
 /** @param {World} outlines @param {Place} place */
 function isLand(outlines, place) {
   const context = document.createElement("canvas").getContext("2d");
-  return context?.isPointInPath(landPath(outlines, rectangular({ lat: 0, lon: 0 })), wrap(place.lon), -place.lat, "evenodd");
+  return context?.isPointInPath(landPath(outlines, rectangular(place)), ...rectangular(place).flatten(place), "evenodd");
 }
 
 /** @param {World} outlines @param {Projection} projection */

@@ -65,10 +65,10 @@ function noisePanel(noise) {
 /** @type {import("./propagation.js").Study} */
 export const bandsStudy = {
   range: "24h",
-  fields: [fields.until, fields.band, fields.mode, fields.receiver, fields.station, fields.country, {
+  fields: [fields.band, fields.mode, fields.receiver, fields.station, fields.country, {
     name: "by", label: "Group by", initial: "band",
     choices: () => [["band", "Band"], ["mode", "Mode"], ["continent", "Continent"], ["receiver", "Receiver"], ["station", "Station"]],
-  }],
+  }, fields.until],
   async load({ options, ending }, signal) {
     const { by = "band" } = params();
     /** @type {[Propagation, NoiseHistory]} */

@@ -24,7 +24,7 @@ const reportChart = (spots) => chart("SNR of each spot", (size) => {
 /** @type {import("./propagation.js").Study} */
 export const callStudy = {
   range: "30d",
-  fields: [{ ...fields.call, placeholder: "K1ABC" }, fields.until, fields.band, fields.mode, fields.receiver, fields.station],
+  fields: [{ ...fields.call, placeholder: "K1ABC" }, fields.band, fields.mode, fields.receiver, fields.station, fields.until],
   async load({ options }, signal) {
     const call = params().call?.toUpperCase();
     if (!call) return [emptyPanel("Whose history?", "Type a call above, or click one anywhere on the page.")];

@@ -59,7 +59,7 @@ export class Card {
     const trace = noise.map(([at, db]) => `${at} ${0.5 - (db - (low + high) / 2) / Math.max(leastNoiseSpan, high - low)}`);
     /** @param {string} label @param {string} kind @param {string} d */
     const sparkline = (label, kind, d) => svg("svg", { viewBox: `0 0 ${keptSlots} 1`, preserveAspectRatio: "none", role: "img", "aria-label": label, "data-tip": label },
-      svg("path", { class: kind, d }));
+      kind === "bars" && svg("path", { class: "base", d: `M0 1h${keptSlots}` }), svg("path", { class: kind, d }));
     fill(this.#footer,
       h("span", { class: "note" }, h("b", {}, last.marks.length), last.marks.length === 1 ? " spot" : " spots"),
       sparkline("Spots in each slot", "bars", bars.join("")),

@@ -72,7 +72,7 @@ const bandColumns = [
 /** @type {import("./propagation.js").Study} */
 export const compareStudy = {
   range: "24h",
-  fields: [sideField("a", 0), sideField("b", 1), fields.until, fields.band, fields.mode],
+  fields: [sideField("a", 0), sideField("b", 1), fields.band, fields.mode, fields.until],
   async load({ options, ending }, signal) {
     const [a, b] = sides();
     if (!a || !b || a === b) {
@@ -94,7 +94,7 @@ export const compareStudy = {
       h("div", { class: "split" },
         panel("Difference in SNR", `dB, ${nameA} less ${nameB}`, histogram(data.differences), key()),
         panel("By bearing", "mean advantage", bearingChart(data.sectors), key())),
-      panel("By band", "", new Table("By band", bandColumns).show(Object.entries(data.bands).sort(([x], [y]) => byBand(x, y)))),
+      panel("By band", "only bands and modes that both receivers cover", new Table("By band", bandColumns).show(Object.entries(data.bands).sort(([x], [y]) => byBand(x, y)))),
     ];
   },
 };

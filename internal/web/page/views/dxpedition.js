@@ -6,7 +6,7 @@ import { fields, filterBar } from "../lib/filters.js";
 import { bandChip, callLink, clock, count, plural, signed, span } from "../lib/format.js";
 import { chart, frame, numberTicks, roundExtent, text } from "../lib/plot.js";
 import { get, keepLoading, link, now, params } from "../lib/state.js";
-import { callColumn, messageCell, Table } from "../lib/table.js";
+import { messageCell, Table } from "../lib/table.js";
 
 /** @import { Column } from "../lib/table.js" */
 
@@ -56,13 +56,13 @@ const streamColumns = [
 /** @type {Column<Contact>[]} */
 const logColumns = [
   { label: "UTC", kind: "quiet", cell: (c) => clock(c.time) },
-  { ...callColumn, key: undefined },
+  { label: "Call", cell: (c) => callLink(c.call) },
   { label: "Report", kind: "number", cell: (c) => c.report },
 ];
 
 /** @param {(hound: Hound) => number} age in milliseconds @returns {Column<Hound>[]} */
 const houndColumns = (age) => [
-  callColumn,
+  { label: "Call", key: (s) => s.call, cell: (s) => h("span", {}, h("span", { class: `dot ${s.state}` }), " ", callLink(s.call)) },
   { label: "Grid", kind: "quiet", cell: (s) => s.grid, key: (s) => s.grid },
   { label: "dB", kind: "number", cell: (s) => signed(s.snr), key: (s) => s.snr },
   { label: "Hz", kind: "number", cell: (s) => Math.round(s.audio_hz), key: (s) => s.audio_hz },
@@ -70,7 +70,7 @@ const houndColumns = (age) => [
   { label: "Age", kind: "number quiet", cell: (s) => span(age(s)), key: age },
   { label: "Cont.", kind: "quiet", cell: (s) => s.continent, key: (s) => s.continent },
   { label: "Country", kind: "quiet clip minor", cell: (s) => s.country, key: (s) => s.country },
-  { label: "State", cell: (s) => h("span", { class: `chip ${s.state}` }, s.state), key: (s) => s.state },
+  { label: "State", kind: "spare", cell: (s) => h("span", { class: `chip ${s.state}` }, s.state), key: (s) => s.state },
 ];
 
 /** The panels of a pile-up. Its tables last from one refresh to the next, to keep their order and scrolling. */
@@ -95,7 +95,7 @@ function pileUpPanels() {
       figures(
         [heard?.country ?? "Fox", call, heard ? `${signed(heard.snr)} dB, ${span(now() - Date.parse(heard.time))} ago` : "not heard here, only its Hounds"],
         ["Streams", sent.length, sent.length > 0 && `at ${sent.map((s) => Math.round(s.audio_hz)).join(", ")} Hz`],
-        ["Hounds calling", pileUp.hounds.filter((s) => s.state === "calling").length, `${pileUp.working.length} being worked`],
+        ["Hounds calling", pileUp.hounds.filter((s) => s.state === "calling").length, `and ${pileUp.working.length} being worked`],
         ["QSOs an hour", count(pileUp.rate), `${count(pileUp.logged.length)} logged in the last hour`]),
       panel("Passband", "dB against audio Hz; older calls are faint", passband(pileUp)));
     fill(working, ...pileUp.working.map((c) => h("span", { class: "chip working" }, callLink(c.call), " ", c.report)), pileUp.working.length === 0 && note("No one just now"));
@@ -127,5 +127,6 @@ export function dxpeditionView(life) {
       : emptyPanel("No Fox just now", "An FT8 station is listed here once it sends several streams or draws three callers. DXpeditions often use dials of their own, which a receiver must be told to cover.")));
     return until ? 0 : refreshMs;
   });
-  return [filterBar(life, { ...fields.call, label: "Fox", placeholder: "The busiest" }, fields.band, fields.station, fields.until), choices, nothing, panels.element];
+  const bar = filterBar(life, { ...fields.call, label: "Fox", placeholder: "The busiest" }, fields.band, fields.station, fields.until);
+  return [h("div", { class: "toolbar" }, choices, bar), nothing, panels.element];
 }

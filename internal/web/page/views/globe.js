@@ -2,13 +2,15 @@
 
 import { blankContext, button, h, perFrame, rem, showTip, toCanvas } from "../lib/dom.js";
 import { bandHue, count, historyLink } from "../lib/format.js";
-import { azimuthal, course, flattenLine, kmPerDegree, rectangular, subsolar, trace, wrap } from "../lib/geo.js";
+import { azimuthal, course, flattenLine, kmPerDegree, poleY, rectangular, subsolar, trace, wrap } from "../lib/geo.js";
 import { borderPath, landPath } from "../lib/world.js";
 
 /** @import { Point, Projection } from "../lib/geo.js" */
 /** @import { World } from "../lib/world.js" */
 
 const maxZoom = 12;
+/** The height of the flat map from Cape Horn to the North Cape and a little beyond, and its middle. */
+const [peopledHeight, peopledMiddle] = [175, -15];
 /** Night is worked out in cells of this many pixels, and smoothed. */
 const nightCell = 4;
 /** The grey line runs from sunset to this many degrees of twilight. */
@@ -36,7 +38,7 @@ export class Globe {
     this.element = h("section", { class: "panel map" }, canvas, h("div", { class: "zoom" },
       button("+", () => this.#zoomBy(1.5), { class: "icon", "aria-label": "Zoom in" }),
       button("−", () => this.#zoomBy(1 / 1.5), { class: "icon", "aria-label": "Zoom out" })));
-    new ResizeObserver(this.redraw).observe(canvas);
+    new ResizeObserver(() => this.#pan([0, 0])).observe(canvas);
     this.#followPointer(describe);
     canvas.addEventListener("wheel", (event) => {
       event.preventDefault();
@@ -56,10 +58,14 @@ export class Globe {
     if (this.#base?.key !== key) {
       const projection = (round ? azimuthal : rectangular)(centre);
       this.#base = { key, projection, land: landPath(world, projection), borders: borderPath(world, projection) };
-      [this.#zoom, this.#middle] = [1, [0, 0]];
+      [this.#zoom, this.#middle] = [1, [0, round ? 0 : peopledMiddle]];
+      this.element.classList.toggle("flat", !round);
+      this.#pan([0, 0]);
     }
     const { projection } = this.#base;
-    this.#marks = paths.toReversed().map((path) => ({
+    // Paths between the same two places would only muddy each other's colours; the newest is drawn.
+    const distinct = new Map(paths.toReversed().map((path) => [JSON.stringify([path.from, path.to]), path]));
+    this.#marks = [...distinct.values()].map((path) => ({
       path, at: projection.flatten(path.from), line: path.to && trace(flattenLine(projection, [path.to, path.from])),
     }));
     const ends = paths.length ? paths.flatMap((path) => path.to ?? []) : [centre];
@@ -71,7 +77,7 @@ export class Globe {
   /** Pixels to a degree. */
   get #scale() {
     const { clientWidth: width, clientHeight: height } = this.#canvas;
-    return this.#zoom * (this.#base?.projection.round ? (Math.min(width, height) - 3.4 * rem()) / 360 : Math.min(width / 360, height / 140));
+    return this.#zoom * (this.#base?.projection.round ? (Math.min(width, height) - 3.4 * rem()) / 360 : Math.min(width / 360, height / peopledHeight));
   }
 
   /** @param {Point} point @returns {Point} its place on the canvas */
@@ -82,12 +88,13 @@ export class Globe {
 
   /** @param {Point} pixels */
   #pan([dx, dy]) {
+    if (!this.#base || !this.#canvas.clientWidth) return;
     const within = (/** @type {number} */ value, /** @type {number} */ limit) => Math.max(-limit, Math.min(limit, value));
     const [x, y] = [this.#middle[0] - dx / this.#scale, this.#middle[1] - dy / this.#scale];
     const reach = 180 * (1 - 1 / this.#zoom);
-    this.#middle = this.#base?.projection.round
+    this.#middle = this.#base.projection.round
       ? [within(x, reach), within(y, reach)]
-      : [wrap(x), within(y, Math.max(0, 90 - this.#canvas.clientHeight / 2 / this.#scale))];
+      : [wrap(x), within(y, Math.max(0, poleY - this.#canvas.clientHeight / 2 / this.#scale))];
     this.redraw();
   }
 
@@ -168,7 +175,7 @@ export class Globe {
     context.save();
     enterMap();
     if (projection.round) context.arc(0, 0, 180, 0, 2 * Math.PI);
-    else context.rect(-720, -90, 1440, 180);
+    else context.rect(-720, -poleY, 1440, 2 * poleY);
     context.clip();
     context.fillStyle = this.#colour("sea");
     context.fill();
@@ -182,7 +189,7 @@ export class Globe {
     context.setTransform(screen);
     this.#drawNight(context, projection, dark);
     // The more paths there are, the fainter each is.
-    Object.assign(context, { lineWidth: (0.07 * em) / scale, globalAlpha: Math.max(0.08, Math.min(0.7, 6 / Math.sqrt(this.#marks.length))) });
+    Object.assign(context, { lineWidth: (0.07 * em) / scale, globalAlpha: Math.max(0.08, Math.min(0.8, 8 / Math.sqrt(this.#marks.length))) });
     for (const shift of copies) {
       enterMap(shift);
       for (const { path, line } of this.#marks) {
@@ -218,7 +225,7 @@ export class Globe {
       const night = Math.max(0, Math.min(1, depth / twilight));
       const glow = Math.max(0, 1 - Math.abs(depth - 1.5) / 2.5);
       const warmth = glow / (glow + 2 * night + 0.01);
-      image.data.set([2 + 250 * warmth, 6 + 170 * warmth, 26 + 60 * warmth, 255 * ((dark ? 0.55 : 0.2) * night + 0.17 * glow)], 4 * i);
+      image.data.set([2 + 250 * warmth, 6 + 170 * warmth, 26 + 60 * warmth, 255 * ((dark ? 0.5 : 0.2) * night + 0.17 * glow)], 4 * i);
     }
     context.drawImage(toCanvas(image), 0, 0, image.width * nightCell, image.height * nightCell);
   }

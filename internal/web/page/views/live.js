@@ -59,5 +59,5 @@ export function liveView(life) {
     return 0;
   });
   const { band, mode, receiver, station, call, country, minKm, maxKm } = fields;
-  return [filterBar(life, band, mode, receiver, station, call, country, minKm, maxKm), layout];
+  return [filterBar(life, band, call, mode, receiver, station, country, minKm, maxKm), layout];
 }

@@ -77,7 +77,7 @@ export function mapView(life) {
   const { band, mode, receiver, station, call, country, until } = fields;
   return [
     h("div", { class: "toolbar" },
-      filterBar(life, rangeField(initialRange), until, band, mode, receiver, station, call, country),
+      filterBar(life, rangeField(initialRange), band, mode, receiver, station, call, country, until),
       switcher("Projection", "projection", [["", "World"], ["azimuthal", "Azimuthal"]], (projection) => setParams({ projection }))),
     h("div", { class: "atlas" }, globe.element, side),
   ];

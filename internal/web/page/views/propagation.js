@@ -16,7 +16,7 @@ import { compareStudy } from "./compare.js";
 
 /** @param {AbortSignal} life */
 export function propagationView(life) {
-  const [bar, content] = [h("div", { class: "filters" }), h("div", { class: "stack" })];
+  const [bar, content] = [h("div", { class: "filters", role: "search" }), h("div", { class: "stack" })];
   let current = new AbortController();
   life.addEventListener("abort", () => current.abort());
 
