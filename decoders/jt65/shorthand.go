@@ -24,36 +24,29 @@ func shorthandPatterns() []mfsk.Pattern {
 }
 
 // readShorthand accepts two tones that take turns throughout the frame. Nothing
-// else vouches for a shorthand, so each tone must show it alone, in each half of
-// the frame: carriers, other stations' sync tones and bursts do not.
+// else vouches for a shorthand, so each tone must show it alone: carriers, other
+// stations' tones and bursts do not.
 func readShorthand(s *mfsk.Signal) (mfsk.Reading, bool) {
 	const (
-		// leastContrast is the sum of log odds by which a tone is stronger in its
-		// turns than between them. A shorthand at -28 dB reaches about 28, and noise
-		// stays within 12.
-		leastContrast = 10
-		// leastShare is the least that contrast may be of the best of the four.
-		leastShare = 0.25
-		// leastPresence is the log odds that a tone needs in its turns, over the
-		// whole frame. Keyed noise is quiet between the turns but has no tone in them.
-		leastPresence = 12
+		// In standard errors, each tone must be leastContrast stronger in its turns
+		// than between them. Noise does that for both once in 10¹⁰ places, and a slot
+		// has about 10⁵. It is what a shorthand at -29 dB reaches.
+		leastContrast = 4.3
+		// leastInHalf is the same for each half of the frame.
+		leastInHalf = 1.5
 	)
 	shorthand := s.Pattern - firstShorthand
-	var contrasts [2][2]float64
-	var presence [2]float64
-	for k, c := range patterns[s.Pattern] {
-		for i, tone := range [...]int{0, upperTone(shorthand)} {
+	for _, tone := range [...]int{0, upperTone(shorthand)} {
+		var whole contrast
+		var halves [2]contrast
+		for k, c := range patterns[s.Pattern] {
 			nats := s.Strength(k, tone)
-			if tone == c.First {
-				presence[i] += nats
-			} else {
-				nats = -nats
-			}
-			contrasts[i][2*k/len(syncVector)] += nats
+			whole.add(tone == c.First, nats)
+			halves[2*k/len(syncVector)].add(tone == c.First, nats)
+		}
+		if whole.t() < leastContrast || min(halves[0].t(), halves[1].t()) < leastInHalf {
+			return mfsk.Reading{}, false
 		}
 	}
-	least := min(contrasts[0][0], contrasts[0][1], contrasts[1][0], contrasts[1][1])
-	most := max(contrasts[0][0], contrasts[0][1], contrasts[1][0], contrasts[1][1])
-	decode := mode.Decode{Message: mode.Message{Text: shorthands[shorthand]}, Unchecked: true}
-	return mfsk.Reading{Decode: decode}, least >= max(leastContrast, leastShare*most) && min(presence[0], presence[1]) >= leastPresence
+	return mfsk.Reading{Decode: mode.Decode{Message: mode.Message{Text: shorthands[shorthand]}, Unchecked: true}}, true
 }

@@ -15,9 +15,6 @@ const (
 	maxAge = 10
 	// maxCopies bounds a channel's memory to 1 MB.
 	maxCopies = 64
-	// leastSync is the sync evidence that a copy needs. At a place that is known
-	// already, noise reaches it once in 100 slots.
-	leastSync = 3
 )
 
 // memory holds the signals of recent slots. A station repeats its message until
@@ -61,9 +58,6 @@ func (m *memory) same(a, b mfsk.Place) bool {
 // keep stores a signal, unless the slot has a better copy of it. When memory is
 // full the copy with the least sync goes.
 func (m *memory) keep(s *mfsk.Signal) {
-	if s.Sync < leastSync {
-		return
-	}
 	if i := slices.IndexFunc(m.copies, func(c signalCopy) bool { return m.age(c) == 0 && m.same(c.Place, s.Place) }); i >= 0 {
 		if m.copies[i].sync >= s.Sync {
 			return
@@ -93,9 +87,6 @@ func (m *memory) average(s *mfsk.Signal) []uint8 {
 	// leastOwnScore is what this slot must say for the message by itself, so that
 	// an earlier one is not reported again when its sender has stopped or moved on.
 	const leastOwnScore = 8
-	if s.Sync < leastSync {
-		return nil
-	}
 	for _, stride := range [...]int{2, 1} {
 		var sum mfsk.Soft
 		tried := stride == 1 // the sum has been tried, until a copy from between the turns joins it

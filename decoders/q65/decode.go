@@ -41,11 +41,11 @@ type decoder struct {
 func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
 	return d.format.Receive(slot, func(s *mfsk.Signal) (reading mfsk.Reading, ok bool) {
 		reading.Values = qra.Q65.Decode(s.Soft, source, s.Depth)
-		if reading.Values == nil && !s.Again {
+		if reading.Values == nil && s.Thorough {
 			reading.Values = d.memory.average(s)
 			reading.Assisted = true
 		}
-		if !s.Again {
+		if s.Thorough || reading.Values != nil {
 			d.memory.keep(s)
 		}
 		if reading.Values == nil {

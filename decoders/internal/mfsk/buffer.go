@@ -1,6 +1,10 @@
 package mfsk
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/bandskim/bandskim/internal/dsp"
+)
 
 // sized returns s with n elements of any value, reusing its memory if it can.
 func sized[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
@@ -37,6 +41,15 @@ func (m *matrix) row(i int) []float32    { return m.cells[i*m.columns : (i+1)*m.
 func fill(s []float32, value float32) {
 	for i := range s {
 		s[i] = value
+	}
+}
+
+var ones = slices.Repeat([]float32{1}, 1024)
+
+// shift adds a constant to s.
+func shift(s []float32, by float32) {
+	for part := range slices.Chunk(s, len(ones)) {
+		dsp.AddScaled(part, ones[:len(part)], by)
 	}
 }
 

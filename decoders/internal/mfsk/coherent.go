@@ -27,72 +27,62 @@ type pilot struct {
 	value  complex128
 }
 
-// belief is a Gaussian estimate of the path's gain.
-type belief struct {
-	mean     complex128
-	variance float64
-}
-
 // tracker is the working memory of track.
 type tracker struct {
 	pilots        []pilot
 	bySlope, grid wave
 	power, totals []float32
+
 	sums          []complex128
 	weights       []float64
 	ahead, around []belief
-	cells         wave // every choice of every symbol, with the law's phase removed
-	turns         []complex128
 }
-
-// memories are the correlations of the gain from one symbol to the next that are tried.
-var memories = []float64{1, 0.997, 0.985, 0.95, 0.85}
 
 // track sets odds for the data symbols with the help of their phase, and returns
 // the log odds of the frame against noise. It needs the plain Soft.
+//
+// The sync symbols give the phase of their own tones. The slope that carries it
+// to the others comes from the data, and tells the timing far better than power did.
 func (p *probe) track() float64 {
-	p.gatherPilots()
-	steady, fading := p.searchLaws()
-
-	// The law is a far finer measure of time and frequency than power was.
-	plainFit := p.fit
-	steadyNats, _ := p.bestMemory(steady)
-	fadingNats, memory := p.bestMemory(fading)
-	if fadingNats > steadyNats {
-		return p.phasedLikelihood(fading, memory)
+	// searchCost is the log odds that choosing among all laws gains in noise.
+	const searchCost = 6
+	p.gatherPilots(Choice.isSync, p.plain.rows)
+	law, fading := p.searchLaws()
+	steadyNats, memory := p.bestMemory(law)
+	if nats, m := p.bestMemory(fading); nats > steadyNats-searchCost/2 {
+		law, memory = fading, m
 	}
-	p.fit.freq += steady.freq
-	p.fit.drift += steady.drift
-	p.fit.start -= math.Remainder(steady.slope, 1) / float64(p.Spacing)
+	p.smooth(law, memory)
+	law.slope = p.scanSlopes(law)
+
+	plainFit, first := p.fit, p.firstSample(0)
+	p.fit.start -= math.Remainder(law.slope, 1) / float64(p.Spacing)
 	if !p.holds(p.fit) {
 		p.fit = plainFit
-		return math.Inf(-1)
 	}
-	moved := p.firstSample(0) - int(math.Round(plainFit.start*float64(p.size)))
-	p.measure()
-	p.evaluate(Choice.isData)
-	p.gatherPilotsFrom(p.soften(&p.phased))
-	law := p.polish(phaseLaw{slope: steady.slope + float64(moved*p.Spacing)/float64(p.size)})
+	law.slope += float64((p.firstSample(0)-first)*p.Spacing) / float64(p.size)
+	p.fit.freq, p.fit.drift = p.fit.freq+law.freq, p.fit.drift+law.drift
+	p.transform()
+	p.gatherPilots(everySymbol, p.plain.rows)
+	law = p.polish(phaseLaw{slope: law.slope})
 	_, memory = p.bestMemory(law)
-	nats := p.phasedLikelihood(law, memory)
+	p.smooth(law, memory)
+	nats := p.phasedLikelihood(law)
 	p.fit = plainFit
-	p.measure()
-	return nats
+	return nats - searchCost
 }
 
 // cell returns the complex value of a tone over the noise, or 0 under interference.
 func (p *probe) cell(symbol, tone int) complex128 {
 	bin := p.bin(tone)
-	z := scaled(p.spectra.at(symbol*p.size+bin), math.Sqrt(float64(p.binWeights[bin]*p.symbolWeights[symbol])))
-	if squaredAbs(z) > float64(p.interference()) {
+	z := scaled(p.spectra.at(symbol*p.size+bin), math.Sqrt(float64(p.binWeights[bin]*p.symbolWeights[symbol]*p.clarity)))
+	if squaredAbs(z) > float64(p.outlier()) {
 		return 0
 	}
 	return z
 }
 
-func (p *probe) gatherPilots() { p.gatherPilotsFrom(p.plain.rows) }
-
-func (p *probe) gatherPilotsFrom(soft Soft) {
+func (p *probe) gatherPilots(which func(Choice) bool, soft Soft) {
 	const leastProbability = 0.1
 	t := &p.tracker
 	t.pilots = t.pilots[:0]
@@ -108,7 +98,7 @@ func (p *probe) gatherPilotsFrom(soft Soft) {
 		}
 		least := float32(math.Log(leastProbability * float64(c.Count)))
 		for value, nats := range soft[0] {
-			if nats > least {
+			if nats > least && which(c) {
 				add(k, c.tone(value), math.Exp(float64(nats))/float64(c.Count))
 			}
 		}
@@ -126,20 +116,29 @@ func (p *probe) common(law phaseLaw, symbol int) float64 {
 	return law.freq*t + law.drift*t*t/(2*n)
 }
 
+// straighten returns a pilot's weighted value without the phase that a law gives it.
+func (p *probe) straighten(pilot pilot, law phaseLaw) complex128 {
+	return scaled(pilot.value, pilot.weight) * turn(p.common(law, pilot.symbol)+law.slope*float64(pilot.tone))
+}
+
 // searchLaws transforms the pilots over tone and over time. It returns the law
 // that adds them up best over the whole frame, and the one that does over a few
 // symbols at a time.
 func (p *probe) searchLaws() (steady, fading phaseLaw) {
 	const (
 		// driftReach is what the fit by power may have missed.
-		driftReach = 0.6
+		driftReach = 0.8
 		// Steps of driftStep/n leave at most 0.4 dB.
 		driftStep = 2.5
 		// fadingReach is the Doppler spread, either way, that can still be tracked.
 		fadingReach = 0.1
 	)
 	t, n := &p.tracker, len(p.pattern)
-	slopes, freqs := max(16, 1<<bits.Len(uint(p.Tones*3/2))), dsp.FastLen(2*n)
+	highest := 0
+	for _, pilot := range t.pilots {
+		highest = max(highest, pilot.tone)
+	}
+	slopes, freqs := max(dsp.Lanes, 1<<bits.Len(uint(2*highest))), dsp.FastLen(2*n)
 	t.bySlope.size(n * slopes)
 	t.bySlope.clear()
 	for _, pilot := range t.pilots {
@@ -182,7 +181,7 @@ func (p *probe) polish(law phaseLaw) phaseLaw {
 	coherence := func() float64 {
 		var sum complex128
 		for _, pilot := range p.tracker.pilots {
-			sum += scaled(pilot.value, pilot.weight) * turn(p.common(law, pilot.symbol)+law.slope*float64(pilot.tone))
+			sum += p.straighten(pilot, law)
 		}
 		return squaredAbs(sum)
 	}
@@ -195,70 +194,70 @@ func (p *probe) polish(law phaseLaw) phaseLaw {
 	return law
 }
 
-// bestMemory returns the memory under which the frame is likeliest, and the log odds.
-func (p *probe) bestMemory(law phaseLaw) (nats, memory float64) {
-	nats = math.Inf(-1)
-	for _, m := range memories {
-		if value := p.phasedLikelihood(law, m); value > nats {
-			nats, memory = value, m
+// scanSlopes returns the slope under which the frame is
+// likeliest, given the gains that smooth found.
+func (p *probe) scanSlopes(law phaseLaw) float64 {
+	const (
+		perTone = 6 // slopes tried, which leaves the outer tones within 1/12 turn
+		// Cells of less power than faint count with their mean over all phases.
+		faint = 1.5
+		// timingError is the deviation of the fit by power, in symbols.
+		timingError = 0.08
+	)
+	t, n := &p.tracker, dsp.FastLen(perTone*p.Tones)
+	step := 1 / float64(n)
+	t.totals, t.power = sized(t.totals, n), sized(t.power, n)
+	t.grid.size(2 * n)
+	unit, terms := t.grid.slice(0, n), t.grid.slice(n, n)
+	fill(unit.re, 1)
+	clear(unit.im)
+	for i := range t.totals {
+		late := math.Remainder(float64(i)*step, 1) / float64(p.Spacing) / timingError
+		t.totals[i] = float32(-late * late / 2)
+	}
+	for k, c := range p.pattern {
+		gain := t.around[k]
+		reference := scaled(cmplx.Conj(gain.mean), 2/(1+gain.variance)) * turn(p.common(law, k))
+		rest := 0.0
+		clear(t.power)
+		for value := range c.Count {
+			tone := c.tone(value)
+			z := p.cell(k, tone)
+			pull := z * reference
+			if squaredAbs(z) < faint && !c.isSync() {
+				x := squaredAbs(pull) / 4
+				rest += 1 + x + x*x/4 // Bessel's I0
+				continue
+			}
+			dsp.Mix(terms.re, terms.im, unit.re, unit.im, cmplx.Phase(pull)/(2*math.Pi), -step*float64(tone))
+			dsp.Scale(terms.re, terms.re, float32(math.Sqrt(squaredAbs(pull))))
+			dsp.Exp(terms.re, terms.re)
+			dsp.AddScaled(t.power, terms.re, float32(math.Exp(squaredAbs(z)*gain.variance/(1+gain.variance))))
 		}
+		shift(t.power, float32(rest))
+		dsp.Log(t.power, t.power)
+		dsp.Add(t.totals, t.totals, t.power)
 	}
-	return nats, memory
+	return step * float64(max(0, slices.Index(t.totals, dsp.Max(t.totals))))
 }
 
-// smooth estimates each symbol's gain from the pilots of the earlier symbols
-// (ahead) and of all other symbols (around), with a Kalman filter run both ways.
-func (p *probe) smooth(law phaseLaw, memory float64) {
-	t, n, snr := &p.tracker, len(p.pattern), p.model.snr
-	t.sums, t.weights, t.ahead, t.around = sized(t.sums, n), sized(t.weights, n), sized(t.ahead, n), sized(t.around, n)
-	clear(t.sums)
-	clear(t.weights)
-	for _, pilot := range t.pilots {
-		t.sums[pilot.symbol] += scaled(pilot.value, pilot.weight) * turn(p.common(law, pilot.symbol)+law.slope*float64(pilot.tone))
-		t.weights[pilot.symbol] += pilot.weight
-	}
-	step := func(b belief, k int) belief {
-		variance := 1 / (1/b.variance + t.weights[k])
-		mean := scaled(scaled(b.mean, 1/b.variance)+t.sums[k], variance)
-		return belief{scaled(mean, memory), memory*memory*variance + (1-memory*memory)*snr}
-	}
-	b := belief{variance: snr}
-	for k := range n {
-		t.ahead[k], b = b, step(b, k)
-	}
-	b = belief{variance: snr}
-	for k := n - 1; k >= 0; k-- {
-		a := t.ahead[k]
-		variance := 1 / (1/a.variance + 1/b.variance - 1/snr)
-		t.around[k] = belief{scaled(scaled(a.mean, 1/a.variance)+scaled(b.mean, 1/b.variance), variance), variance}
-		b = step(b, k)
-	}
-}
-
-// logOdds is that of a cell's holding the tone, against noise alone.
-func (b belief) logOdds(z complex128) float64 {
-	return squaredAbs(z) - squaredAbs(z-b.mean)/(1+b.variance)
-}
-
-// phasedLikelihood sets odds for the data symbols, and returns the frame's.
-func (p *probe) phasedLikelihood(law phaseLaw, memory float64) (nats float64) {
-	p.smooth(law, memory)
+// phasedLikelihood sets odds for the data symbols from the gains that smooth
+// found, and returns the frame's.
+func (p *probe) phasedLikelihood(law phaseLaw) (nats float64) {
 	t := &p.tracker
-	t.turns = sized(t.turns, p.Tones)
-	for tone := range t.turns {
-		t.turns[tone] = turn(law.slope * float64(tone))
-	}
 	p.odds = p.odds[:0]
 	for k, c := range p.pattern {
-		rotation, gain, first := turn(p.common(law, k)), t.around[k], len(p.odds)
+		gain, first := t.around[k], len(p.odds)
 		if !c.isData() {
 			// Judging each by those before it counts what they share only once.
 			gain = t.ahead[k]
 		}
+		rotation, step := turn(p.common(law, k)+law.slope*float64(c.First)), turn(law.slope*float64(c.Step))
 		spread := math.Log1p(gain.variance)
 		for value := range c.Count {
-			tone := c.tone(value)
-			p.odds = append(p.odds, float32(gain.logOdds(p.cell(k, tone)*rotation*t.turns[tone])-spread))
+			z := p.cell(k, c.tone(value)) * rotation
+			p.odds = append(p.odds, float32(squaredAbs(z)-squaredAbs(z-gain.mean)/(1+gain.variance)-spread))
+			rotation *= step
 		}
 		if p.symbolWeights[k] > 0 {
 			nats += p.logMeanExp(p.odds[first:])

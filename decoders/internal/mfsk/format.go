@@ -107,14 +107,16 @@ type Place struct {
 // Signal is a candidate, offered to a Reader. It is valid only during that call.
 type Signal struct {
 	Place
+	// Depth is the effort that this offer deserves. A signal may be offered several
+	// times, with more effort or other Soft values.
 	Depth mode.Depth
 	// Sync is the natural logarithm of the odds, against noise, that the sync
 	// symbols give. Noise reaches 10 to 15 somewhere in a slot.
 	Sync float64
 	// Soft holds what is known of the data symbols.
 	Soft Soft
-	// Again is true when the same signal has just been offered, with other Soft values.
-	Again bool
+	// Thorough marks the offer that has the best Soft values of the slot's depth.
+	Thorough bool
 
 	probe *probe
 }

@@ -142,25 +142,20 @@ const longTaps = 8
 func (p *probe) logOdds(values []float32) {
 	m := &p.model
 	if !m.steady {
-		for i := range values {
-			values[i] -= m.bias
-		}
+		shift(values, -m.bias)
 		return
 	}
 	// Rice's density gives ln I0(x) - snr, with x² = 4 snr power. With
-	// r = sqrt(x² + 9/4), ln I0(x) is r - ln(r + 1/2)/2 - atZero to within 0.25.
-	const atZero = 1.5 - math.Ln2/2
+	// r² = x² + knee, ln I0(x) is r - ln(r)/2 - atZero to within 0.03.
+	const knee, atZero = 0.72, 0.94
 	p.scratch[1] = sized(p.scratch[1], len(values))
 	logs, gain, bias := p.scratch[1], float32(4*m.snr)/m.taps[0], float32(atZero+m.snr)
-	for i, v := range values {
-		values[i] = gain*v + 2.25
-	}
+	dsp.Scale(values, values, gain)
+	shift(values, knee)
 	dsp.Sqrt(values, values)
-	for i, r := range values {
-		logs[i], values[i] = r+0.5, r-bias
-	}
-	dsp.Log(logs, logs)
+	dsp.Log(logs, values)
 	dsp.AddScaled(values, logs, -0.5)
+	shift(values, -bias)
 }
 
 // evaluate sets odds for the chosen symbols.
@@ -201,9 +196,8 @@ func (p *probe) logMeanExp(logs []float32) float64 {
 	}
 	p.scratch[1] = sized(p.scratch[1], len(logs))
 	terms, top := p.scratch[1], dsp.Max(logs)
-	for i, l := range logs {
-		terms[i] = l - top
-	}
+	copy(terms, logs)
+	shift(terms, -top)
 	dsp.Exp(terms, terms)
 	return float64(top) + math.Log(float64(dsp.Sum(terms))/float64(len(terms)))
 }

@@ -26,8 +26,14 @@ type probe struct {
 	power   matrix
 	// A cell's noise is the inverse of the product of its weights.
 	binWeights, symbolWeights []float32
-	// peak is the usual power of a sync tone. Cells far above it are interference.
-	peak float32
+	// clarity is below 1 for a strong signal, whose power is then scaled down and
+	// topped up with steady noise. Otherwise the faint splatter of a poor fit
+	// would count for more than the tone itself.
+	clarity float32
+	// peak is the usual power of the tone. If the band is shared, cells far above
+	// it are another station's. Otherwise a meteor or an aircraft has raised them.
+	peak   float32
+	shared bool
 
 	model   model
 	odds    []float32 // of every choice of every symbol, in order
@@ -83,15 +89,14 @@ func (p *probe) measure() {
 	p.weigh()
 }
 
-// interference returns the power above which a cell cannot be this signal's:
+// outlier returns the power that fading alone does not explain:
 // Rayleigh fading passes six times its mean once in 400 symbols.
-func (p *probe) interference() float32 { return 6*p.peak + 10 }
+func (p *probe) outlier() float32 { return 6*p.peak + 10 }
 
 // weigh sets power from spectra. Cells that were not received say nothing, and
 // those under interference may or may not hide the tone.
 func (p *probe) weigh() {
 	dsp.Power(p.power.cells, p.spectra.re, p.spectra.im)
-	limit := p.interference()
 	for k, weight := range p.symbolWeights {
 		row := p.power.row(k)
 		if weight == 0 {
@@ -99,15 +104,21 @@ func (p *probe) weigh() {
 			continue
 		}
 		dsp.Mul(row, row, p.binWeights)
-		dsp.Scale(row, row, weight)
+		dsp.Scale(row, row, weight*p.clarity)
+		shift(row, 1-p.clarity)
 		fill(row[:p.validFrom], 1)
 		fill(row[p.validTo:], 1)
+		limit := p.outlier()
 		if dsp.Max(row) <= limit {
 			continue
 		}
 		for i, power := range row {
-			if power > limit {
+			switch {
+			case power <= limit:
+			case p.shared:
 				row[i] = p.peak
+			default:
+				row[i] = limit * float32(1+math.Log(float64(power/limit)))
 			}
 		}
 	}
@@ -129,13 +140,41 @@ func (p *probe) calibrate() {
 			p.symbolWeights[k] = 1
 		}
 	}
-	p.peak = float32(math.Inf(1))
+	p.forgetPeak()
 	p.measure()
 	p.weighSymbols()
 	p.weigh()
 	p.weighBins()
 	p.weigh()
-	p.peak = 1 + float32(max(p.strength(lines[0]), 1))
+	p.expectPeak()
+}
+
+func (p *probe) forgetPeak() { p.clarity, p.peak = 1, float32(math.Inf(1)) }
+
+// expectPeak follows forgetPeak, and sets clarity, peak and shared.
+func (p *probe) expectPeak() {
+	const (
+		// clearest is the SNR to which stronger signals are lowered.
+		clearest = 25
+		// A band is shared if this part of the sync symbols has outliers off its tones.
+		sharedPart = 0.2
+	)
+	snr := float32(p.strength(lines[0]))
+	p.clarity = min(1, clearest/snr)
+	p.peak = 1 + snr*p.clarity
+	hits, reach := 0, reachOf(p.widest)
+	for k, c := range p.pattern {
+		if !c.isSync() {
+			continue
+		}
+		for value := range c.Count {
+			clear(p.around(k, c.tone(value), 2*reach+1))
+		}
+		if p.clarity*dsp.Max(p.power.row(k)[p.bin(0)-reach:p.bin(p.Tones-1)+reach]) > p.outlier() {
+			hits++
+		}
+	}
+	p.shared = float64(hits) > sharedPart*float64(p.pattern.count(Choice.isSync))
 	p.weigh()
 }
 

@@ -10,18 +10,18 @@ import (
 
 // effort is what a depth spends.
 type effort struct {
-	// minScore is the least sync score of a candidate, in deviations of noise.
+	// minScore is the least sync score of a candidate. Noise passes 9 about five
+	// times in a slot.
 	minScore float32
 	passes   int
 	// failures is how many candidates of a pass may be read in vain.
 	failures int
-	coherent bool
 }
 
 var efforts = map[mode.Depth]effort{
-	mode.Fast:   {minScore: 5.6, passes: 2, failures: 10},
-	mode.Normal: {minScore: 4.9, passes: 4, failures: 25, coherent: true},
-	mode.Deep:   {minScore: 4.4, passes: 6, failures: 80, coherent: true},
+	mode.Fast:   {minScore: 11, passes: 3, failures: 10},
+	mode.Normal: {minScore: 9, passes: 8, failures: 25},
+	mode.Deep:   {minScore: 7.5, passes: 12, failures: 80},
 }
 
 // receiver is the working memory for one slot.
@@ -37,7 +37,13 @@ type receiver struct {
 	probe  probe
 
 	heard  []heard
-	failed []fit // candidates near which nothing has changed since
+	failed []failure
+}
+
+// failure is a candidate near which nothing has changed since it was tried.
+type failure struct {
+	fit
+	depth mode.Depth
 }
 
 // heard is a decode with the power of its signal.
@@ -49,7 +55,7 @@ type heard struct {
 
 // Receive finds, reads and subtracts the signals of a slot, strongest first, and
 // returns them in order of frequency. The expected places are offered to read
-// even if no sync shows there.
+// on far less sync than the search needs.
 func (f *Format) Receive(slot *mode.Slot, read Reader, expected ...Place) []mode.Decode {
 	r, _ := f.receivers.Get().(*receiver)
 	if r == nil {
@@ -61,11 +67,24 @@ func (f *Format) Receive(slot *mode.Slot, read Reader, expected ...Place) []mode
 	if !r.band.load(f, slot) {
 		return nil
 	}
-	for pass := 0; ; pass++ {
+	r.plane.compute(&r.band)
+	// Strong signals saturate the search far around them. So they are first looked
+	// for as if the noise were much higher, and are gone before it is lowered.
+	for floor := r.plane.highestFloor(); floor > 1; floor /= floorStep {
+		r.attempt(r.find(floor), mode.Fast)
 		r.plane.compute(&r.band)
-		if pass == r.passes || !r.pass() {
+	}
+	// Most candidates beside a signal are its own tones. So all get a quick try
+	// first, and effort is spent only when that clears nothing more away.
+	for range r.passes {
+		unread, changed := r.attempt(r.find(1), mode.Fast)
+		if !changed && r.depth > mode.Fast {
+			_, changed = r.attempt(unread, r.depth)
+		}
+		if !changed {
 			break
 		}
+		r.plane.compute(&r.band)
 	}
 	for _, place := range expected {
 		r.revisit(place)
@@ -73,48 +92,73 @@ func (f *Format) Receive(slot *mode.Slot, read Reader, expected ...Place) []mode
 	return r.decodes()
 }
 
-// pass tries the candidates, and reports whether any was subtracted.
-func (r *receiver) pass() (changed bool) {
-	failures := 0
-	for _, c := range r.search.find(&r.band, &r.plane, r.minScore) {
-		if slices.ContainsFunc(r.failed, c.fit.near) {
+// find returns the candidates that stand above floor times the noise.
+func (r *receiver) find(floor float32) []candidate {
+	r.plane.flatten(floor)
+	return r.search.find(&r.band, &r.plane, r.minScore)
+}
+
+// attempt tries candidates at a depth. It returns those that look like signals but
+// were not read, and whether any was subtracted.
+func (r *receiver) attempt(candidates []candidate, depth mode.Depth) (unread []candidate, changed bool) {
+	unread = candidates[:0]
+	for _, c := range candidates {
+		if len(unread) == r.failures {
+			break
+		}
+		i := slices.IndexFunc(r.failed, func(f failure) bool { return f.near(c.fit) })
+		if i >= 0 && r.failed[i].depth >= depth {
+			if r.failed[i].depth < r.depth {
+				unread = append(unread, c)
+			}
 			continue
 		}
-		switch {
-		case !r.probe.acquire(&r.band, &r.plane, c.fit):
-			r.failed = append(r.failed, c.fit)
-		case r.offer():
-			changed = true
-		default:
-			r.failed = append(r.failed, c.fit)
-			if failures++; failures == r.failures {
-				return changed
+		failed := failure{c.fit, r.depth}
+		if r.probe.acquire(&r.band, &r.plane, c.fit) {
+			if r.offer(depth) {
+				changed = true
+				continue
 			}
+			failed.depth, unread = depth, append(unread, c)
+		}
+		if i >= 0 {
+			r.failed[i] = failed
+		} else {
+			r.failed = append(r.failed, failed)
 		}
 	}
-	return changed
+	return unread, changed
 }
 
 // revisit offers an expected place as it is, unless a signal was decoded there.
 func (r *receiver) revisit(place Place) {
+	// leastExpected is the sync evidence that noise reaches at one place in 100.
+	const leastExpected = 3
 	at := r.band.fit(place)
 	if !slices.ContainsFunc(r.heard, func(h heard) bool { return h.fit.near(at) }) && r.band.holds(at) {
-		r.probe.open(&r.band, &r.plane, at)
-		r.offer()
+		if r.probe.open(&r.band, &r.plane, at); r.probe.syncEvidence() >= leastExpected {
+			r.offer(r.depth)
+		}
 	}
 }
 
 // offer gives the probe's signal to the reader, and subtracts it if it is read.
-func (r *receiver) offer() bool {
+func (r *receiver) offer(depth mode.Depth) bool {
+	// noiseSync is the sync evidence that noise reaches about once in a slot.
+	const noiseSync = 15
 	p := &r.probe
-	signal := Signal{Place: r.band.place(p.fit), Depth: r.depth, Sync: p.syncEvidence(), probe: p}
-	for soft := range p.views(r.coherent) {
+	signal := Signal{Place: r.band.place(p.fit), Depth: depth, Sync: p.syncEvidence(), Thorough: depth == r.depth, probe: p}
+	lower := max(depth-1, mode.Fast)
+	if signal.Sync < noiseSync {
+		signal.Depth = lower
+	}
+	for soft := range p.views(depth > mode.Fast) {
 		signal.Soft = soft
 		if reading, ok := r.read(&signal); ok {
 			r.accept(reading)
 			return true
 		}
-		signal.Again = true
+		signal.Depth, signal.Thorough = lower, false
 	}
 	return false
 }
@@ -123,7 +167,7 @@ func (r *receiver) accept(reading Reading) {
 	p := &r.probe
 	power := p.subtract(p.pattern.Tones(reading.Values))
 	reach := float64(r.span()) + 2*p.fit.width + 2
-	r.failed = slices.DeleteFunc(r.failed, func(c fit) bool { return math.Abs(c.freq-p.fit.freq) < reach+c.width })
+	r.failed = slices.DeleteFunc(r.failed, func(c failure) bool { return math.Abs(c.freq-p.fit.freq) < reach+c.width })
 
 	// What subtraction leaves, and the sidebands of mains hum, say the same again.
 	const sidebandLevel = 0.03

@@ -7,7 +7,7 @@ func (p *probe) acquire(b *band, plane *spectrogram, at fit) bool {
 	const (
 		// A signal that can just be decoded has sync evidence of about 0.8 for each
 		// sync symbol. With few of them, the level of noise peaks is the limit.
-		leastPerSymbol, least = 0.3, 9
+		leastPerSymbol, least = 0.4, 10
 		// coarseShare is how much of that shows on the spectrogram's grid.
 		coarseShare = 0.6
 	)

@@ -11,6 +11,8 @@ import (
 type softBuffer struct {
 	rows  Soft
 	cells []float32
+	// presence is each symbol's odds of holding a tone.
+	presence []float64
 }
 
 // views yields what is known of the data symbols: without their phase, and with
@@ -18,25 +20,26 @@ type softBuffer struct {
 func (p *probe) views(coherent bool) iter.Seq[Soft] {
 	const (
 		// Above this SNR phase is not needed, and above this width it is not there.
-		strongSNR, coherentWidth = 20, 0.3
-		// doubt is the log odds by which the other view may trail and still be tried.
-		doubt = 12
+		strongSNR, coherentWidth = 15, 0.7
+		// The view with phase is not worth trying if it trails by more log odds than
+		// this, nor the other if that trails by twice as much.
+		doubt = 6
 	)
 	return func(yield func(Soft) bool) {
 		plainNats := p.likelihood()
 		p.evaluate(Choice.isData)
 		plain := p.soften(&p.plain)
-		if !coherent || len(plain) == 0 || p.model.snr > strongSNR || p.model.width > coherentWidth {
+		lead := math.Inf(-1)
+		if coherent && len(plain) > 0 && p.model.snr < strongSNR && p.model.width < coherentWidth {
+			lead = p.track() - plainNats
+		}
+		switch {
+		case lead < -doubt:
 			yield(plain)
-			return
-		}
-		lead := p.track() - plainNats
-		first, second := p.soften(&p.phased), plain
-		if lead < 0 {
-			first, second = second, first
-		}
-		if yield(first) && math.Abs(lead) < doubt {
-			yield(second)
+		case lead < 0:
+			_ = yield(plain) && yield(p.soften(&p.phased))
+		default:
+			_ = yield(p.soften(&p.phased)) && lead < 2*doubt && yield(plain)
 		}
 	}
 }
@@ -48,24 +51,44 @@ func (p *probe) soften(b *softBuffer) Soft {
 		// signals, not from noise, and two strong tones should share a symbol.
 		surest = 12
 		// misled is the share of symbols in which the model is taken to be wrong.
-		misled = 0.02
+		misled = 0.015
 	)
-	b.cells, b.rows = sized(b.cells, len(p.odds)), b.rows[:0]
+	b.cells, b.rows, b.presence = sized(b.cells, len(p.odds)), b.rows[:0], b.presence[:0]
 	dsp.Scale(b.cells, p.odds, float32(min(1, surest/p.model.expected)))
 	rest := b.cells
 	for _, c := range p.pattern {
-		if !c.isData() {
-			continue
+		if c.isData() {
+			row := rest[:c.Count]
+			b.rows, rest = append(b.rows, row), rest[c.Count:]
+			b.presence = append(b.presence, math.Exp(min(p.logMeanExp(row), 2*surest)))
+			dsp.Scale(row, p.scratch[1], float32(c.Count)/dsp.Sum(p.scratch[1]))
 		}
-		row := rest[:c.Count]
-		p.logMeanExp(row)
-		terms := p.scratch[1]
-		gain := (1 - misled) * float32(c.Count) / dsp.Sum(terms)
-		for i, term := range terms {
-			row[i] = gain*term + misled
-		}
-		b.rows, rest = append(b.rows, row), rest[c.Count:]
+	}
+	absent := absentShare(b.presence)
+	for k, row := range b.rows {
+		present := (1 - absent) * b.presence[k]
+		trust := float32((1 - misled) * present / (present + absent))
+		dsp.Scale(row, row, trust)
+		shift(row, 1-trust)
 	}
 	dsp.Log(b.cells, b.cells)
 	return b.rows
+}
+
+// absentShare returns the share of symbols that seem to hold no tone at all, as
+// between bursts of scatter, given each one's odds of holding one.
+func absentShare(presence []float64) float64 {
+	// prior is the log odds that a share needs for each tenth that it claims.
+	const prior = 0.5
+	best, most := 0.0, math.Inf(-1)
+	for _, share := range [...]float64{0.001, 0.1, 0.3, 0.6} {
+		nats := -10 * prior * share
+		for _, odds := range presence {
+			nats += math.Log(share + (1-share)*odds)
+		}
+		if nats > most {
+			best, most = share, nats
+		}
+	}
+	return best
 }

@@ -17,13 +17,16 @@ const (
 	// cellVariance is that of saturated noise.
 	cellVariance = ceiling * ceiling * (ceiling/(ceiling+2) - ceiling*ceiling/((ceiling+1)*(ceiling+1)))
 
+	// floorStep is the range of strengths over which one search places signals well.
+	floorStep = 30
+
 	// geometricBias is the mean of noise power over its geometric mean.
 	geometricBias = 1.781072
 )
 
 // spectrogram holds the passband's power against time and frequency.
 type spectrogram struct {
-	// cells are saturated, and each row and column has a mean of zero, which
+	// Once flattened, cells are saturated, and each row and column has a mean of zero, which
 	// hides static crashes and carriers from the search.
 	matrix
 	// first is the frequency of column 0, in columns.
@@ -39,12 +42,14 @@ type spectrogram struct {
 func (s *spectrogram) compute(b *band) {
 	n := b.SymbolSamples
 	s.first = int(math.Ceil(b.low * columnsPerBaud))
-	s.size((b.length-1)*rowsPerSymbol+1, int(b.high*columnsPerBaud)-s.first+1)
+	rows := (b.length-1)*rowsPerSymbol + 1
+	s.size(rows, int(b.high*columnsPerBaud)-s.first+1)
+	s.cells = append(s.cells, make([]float32, rowBlock)...) // for sumRows to run over
 	s.window.size(n * columnsPerBaud)
 	s.rows = s.rows[:0]
 	b.zoom(&s.samples, 0, n)
 	fft := dsp.NewFFT(len(s.window.re))
-	for r := range len(s.cells) / s.columns {
+	for r := range rows {
 		if !b.received[(r+rowsPerSymbol/2)/rowsPerSymbol] {
 			clear(s.row(r))
 			continue
@@ -57,7 +62,6 @@ func (s *spectrogram) compute(b *band) {
 		dsp.Power(s.row(r), passband.re, passband.im)
 	}
 	s.measureNoise(b.baud())
-	s.flatten()
 }
 
 // measureNoise takes the geometric mean over time, which passing tones hardly
@@ -99,21 +103,38 @@ func (s *spectrogram) measureNoise(baud float64) {
 	}
 }
 
-func (s *spectrogram) flatten() {
+// highestFloor returns the power of floorStep at which the strongest signal
+// would look weak.
+func (s *spectrogram) highestFloor() float32 {
+	for c, noise := range s.noise {
+		s.scratch[c] = 1 / noise
+	}
+	peaks := s.window.re[:0]
+	for i := 0; i < len(s.rows); i += rowsPerSymbol {
+		dsp.Mul(s.level, s.row(s.rows[i]), s.scratch)
+		peaks = append(peaks, dsp.Max(s.level))
+	}
+	floor := float32(1)
+	for peak := median(peaks); peak > 3*floorStep*floor; {
+		floor *= floorStep
+	}
+	return floor
+}
+
+// flatten prepares the cells for the search, taking the noise to be floor times the baseline.
+func (s *spectrogram) flatten(floor float32) {
 	weights, sums := s.scratch, s.level
 	for c, noise := range s.noise {
-		weights[c] = -1 / (ceiling * noise)
+		weights[c] = -1 / (ceiling * floor * noise)
 	}
 	clear(sums)
-	ones := s.window.re[:s.columns]
-	fill(ones, 1)
 	for _, r := range s.rows {
 		// A cell of power p becomes ceiling * (1 - exp(-p/ceiling)), less the row's mean.
 		row := s.row(r)
 		dsp.Mul(row, row, weights)
 		dsp.Exp(row, row)
 		dsp.Scale(row, row, -ceiling)
-		dsp.AddScaled(row, ones, -dsp.Sum(row)/float32(len(row)))
+		shift(row, -dsp.Sum(row)/float32(len(row)))
 		dsp.Add(sums, sums, row)
 	}
 	for _, r := range s.rows {

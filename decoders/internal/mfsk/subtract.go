@@ -29,10 +29,9 @@ func (p *probe) subtract(tones []int) (power float64) {
 		e.known = append(e.known, Fixed(tone))
 	}
 	p.pattern = e.known
-	p.peak = float32(math.Inf(1))
+	p.forgetPeak()
 	p.measure()
-	p.peak = 1 + float32(p.strength(lines[0]))
-	p.weigh()
+	p.expectPeak()
 	p.chooseLine(p.likelihood)
 	p.refine(0.5, int(math.Log2(float64(p.size)))-3)
 	p.chooseLine(p.likelihood)

@@ -37,7 +37,7 @@ type effort struct {
 	retries int
 }
 
-var efforts = map[mode.Depth]effort{mode.Fast: {12, 0}, mode.Normal: {24, 12}, mode.Deep: {40, 100}}
+var efforts = map[mode.Depth]effort{mode.Fast: {12, 0}, mode.Normal: {24, 40}, mode.Deep: {40, 160}}
 
 type decoder struct {
 	graph

@@ -22,32 +22,15 @@ var (
 	certainZero = uniform
 )
 
-// transform is its own inverse, but for a factor of 64.
-func (w *weights) transform() {
-	for i := 0; i < gf64.Size; i += 8 {
-		v := (*[8]float32)(w[i:])
-		v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7] = butterflies(v[0], v[1], v[2], v[3], v[4], v[5], v[6], v[7])
-	}
-	for i := range 8 {
-		w[i], w[i+8], w[i+16], w[i+24], w[i+32], w[i+40], w[i+48], w[i+56] = butterflies(w[i], w[i+8], w[i+16], w[i+24], w[i+32], w[i+40], w[i+48], w[i+56])
-	}
-}
+// floor lifts every probability above the rounding errors of a transform, so that
+// no product is zero or negative.
+const floor = 2e-6
 
-func butterflies(a, b, c, d, e, f, g, h float32) (_, _, _, _, _, _, _, _ float32) {
-	a, b, c, d, e, f, g, h = a+b, a-b, c+d, c-d, e+f, e-f, g+h, g-h
-	a, b, c, d, e, f, g, h = a+c, b+d, a-c, b-d, e+g, f+h, e-g, f-h
-	return a + e, b + f, c + g, d + h, a - e, b - f, c - g, d - h
-}
+// toTransform sets w to the transform of the product of two distributions.
+func (w *weights) toTransform(a, b *weights) { transformProduct(w[:], a[:], b[:], 0) }
 
-func (w *weights) product(a, b *weights) { dsp.Mul(w[:], a[:], b[:]) }
-
-// normalise scales w to a sum of 1, and lifts every value above the rounding
-// errors of a transform, so that no product is zero or negative.
-func (w *weights) normalise() {
-	const floor = 1e-6
-	dsp.Scale(w[:], w[:], 1/dsp.Sum(w[:]))
-	dsp.AddScaled(w[:], uniform[:], floor)
-}
+// toSum sets w to the distribution of a sum of two symbols, given their transforms.
+func (w *weights) toSum(a, b *weights) { transformProduct(w[:], a[:], b[:], floor) }
 
 func (w *weights) best() uint8 { return uint8(max(0, slices.Index(w[:], dsp.Max(w[:])))) }
 
@@ -72,8 +55,7 @@ func (g *graph) start() {
 	last := len(g.code.steps) - 1
 	g.sides[0][0], g.sides[1][last] = certainZero, certainZero
 	for k := range last {
-		g.sides[1][k] = g.channel[k]
-		g.sides[1][k].transform()
+		g.sides[1][k].toTransform(&g.channel[k], &uniform)
 	}
 	for k := range g.code.steps {
 		g.told[k] = uniform
@@ -84,7 +66,7 @@ func (g *graph) start() {
 func (g *graph) sweep(direction int) {
 	last := len(g.code.steps) - 1
 	behind, ahead := &g.sides[direction], &g.sides[1-direction]
-	var others, term, sum weights
+	var term, sum weights
 	for i := range last + 1 {
 		k, next, parity := i, i+1, i
 		if direction == 1 {
@@ -94,30 +76,23 @@ func (g *graph) sweep(direction int) {
 		belief, told := &g.belief[step.source], &g.told[k]
 
 		// What the sums on both sides say of the term between them.
-		sum.product(&behind[k], &ahead[k])
-		sum.transform()
-		sum.normalise()
+		sum.toSum(&behind[k], &ahead[k])
 		for x, y := range &step.times {
-			others[x] = belief[x] / told[x]
-			term[y%gf64.Size], told[x] = others[x], sum[y%gf64.Size]
+			others := belief[x] / told[x]
+			term[y%gf64.Size], told[x] = others, sum[y%gf64.Size]
+			belief[x] = others*told[x] + leastBelief
 		}
-		belief.product(&others, told)
 		dsp.Scale(belief[:], belief[:], 1/dsp.Sum(belief[:]))
-		dsp.AddScaled(belief[:], uniform[:], leastBelief)
 		if i == last {
 			return
 		}
 
 		// What the sum behind and the term say of the next sum.
-		term.transform()
-		sum.product(&behind[k], &term)
-		sum.transform()
-		sum.normalise()
-		behind[next].product(&sum, &g.channel[parity])
-		behind[next].normalise()
-		behind[next].transform()
+		term.toTransform(&term, &uniform)
+		sum.toSum(&behind[k], &term)
+		behind[next].toTransform(&sum, &g.channel[parity])
 	}
 }
 
 // leastBelief keeps beliefs clear of subnormal numbers, which are slow.
-const leastBelief = 1e-24
+const leastBelief = 1e-30

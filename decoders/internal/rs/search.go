@@ -18,8 +18,8 @@ import (
 // so every other symbol that is right shows the same value.
 //
 // The search trusts random sets of the likelier symbols and looks for such
-// agreement. A trial costs about as much as 20 symbols of a conventional
-// errors-and-erasures decoder's 63, so it makes up in number what each lacks.
+// agreement. A trial corrects no errors, unlike one of the Franke-Taylor
+// decoder, but costs so little that numbers more than make up for it.
 
 // twist follows from the roots: the exponents present are those that no root cancels.
 const twist = N - firstRoot + 1
@@ -40,19 +40,18 @@ var distances, reciprocals = func() (d, r [N]lanes) {
 
 const (
 	// leastAgreeing is how many further symbols must agree. A codeword with fewer
-	// than K-1+5 right is seldom likely enough to accept, and 9% of trials get that
-	// far by chance.
-	leastAgreeing = 5
+	// than K-1+6 right is hardly ever found, and 1% of trials get that far by chance.
+	leastAgreeing = 6
 	// urnSize is the resolution with which symbols are drawn.
 	urnSize = 1 << 10
 )
 
 // branches is how many symbols are tried at each depth. Trials that share their
 // first symbols share that work.
-var branches = [K - 1]int{1, 1, 1, 1, 1, 1, 1, 1, 2, 2, 2}
+var branches = [K - 1]int{1, 1, 1, 1, 1, 2, 1, 2, 1, 2, 2}
 
 // trialsPerTree is the product of branches.
-const trialsPerTree = 8
+const trialsPerTree = 16
 
 type search struct {
 	// scores[i][y] is the score of symbol i where the polynomial is y.
@@ -71,7 +70,7 @@ type search struct {
 // Search looks for the codeword that was sent. soft[i][x] is the logarithm of 64
 // times the probability that symbol i is x. Each codeword found whose sum of
 // those is at least least goes to accept, until that returns true. The search is
-// repeatable, and gives up after the given number of trials, at about 40 ns each.
+// repeatable, and gives up after the given number of trials.
 func Search(soft *[N][gf64.Size]float32, trials int, least float64, accept func(word *[N]uint8, score float64) bool) bool {
 	s := search{least: float32(least), accept: accept}
 	var sureness [N]float64
@@ -84,33 +83,30 @@ func Search(soft *[N][gf64.Size]float32, trials int, least float64, accept func(
 		s.levels[0].set(i, uint8(max(0, slices.Index(s.scores[i][:], top))))
 		sureness[i] = math.Exp(float64(top)) / gf64.Size
 	}
-	// Boldness grows with the trials spent: the first keep to the surest symbols.
-	for done, batch := 0, 256; done < trials; done, batch = done+batch, 2*batch {
-		s.fillUrn(&sureness, done)
-		for range (min(batch, trials-done) + trialsPerTree - 1) / trialsPerTree {
-			if s.descend(0, 1<<N-1) {
-				return true
-			}
+	s.fillUrn(&sureness)
+	for range trials / trialsPerTree {
+		if s.descend(0, 1<<N-1) {
+			return true
 		}
 	}
 	return false
 }
 
-var Tune = [4]float64{3, 0.12, 0.85, 1}
-
 // fillUrn gives each position a share of the urn that grows with its odds of being right.
-func (s *search) fillUrn(sureness *[N]float64, done int) {
+func (s *search) fillUrn(sureness *[N]float64) {
 	const (
 		// surest bounds the trust in any symbol, so that an interfering tone is
 		// left out of some trials.
-		surest = 0.85
+		surest = 0.93
+		// Shares go as the odds to this power. At the threshold, 1.5 finds a sixth
+		// more codewords than 1 or 2, and half as many again as 3.
+		exponent = 1.5
 	)
-	exponent := max(Tune[3], Tune[0]-Tune[1]*math.Log(float64(done+1)))
 	var order [N]uint8
 	var weights [N]float64
 	total := 0.0
 	for i, p := range sureness {
-		p = min(p, Tune[2])
+		p = min(p, surest)
 		order[i], weights[i] = uint8(i), math.Pow(p/(1-p), exponent)
 		total += weights[i]
 	}
@@ -162,7 +158,9 @@ func (s *search) vote(free uint64) bool {
 	v := &s.levels[K-1]
 	lows, highs := split(free, v[0], v[1], v[2]), split(free, v[3], v[4], v[5])
 	for h, high := range &highs {
-		if bits.OnesCount64(high) < leastAgreeing {
+		// Any count that is enough carries into the bits of 8 and up: one branch for eight.
+		count := func(l int) int { return bits.OnesCount64(high&lows[l]) + 8 - leastAgreeing }
+		if count(0)|count(1)|count(2)|count(3)|count(4)|count(5)|count(6)|count(7) < 8 {
 			continue
 		}
 		for l, low := range &lows {

@@ -10,6 +10,8 @@ import (
 
 func main() {
 	for _, file := range []vec.File{
+		{Path: "decoders/internal/mfsk/rows", Kernels: []*vec.Kernel{sumRows()}},
+		{Path: "decoders/internal/qra/transform", Kernels: []*vec.Kernel{transformProduct()}},
 		{Path: "internal/dsp/convert", Kernels: convertKernels()},
 		{Path: "internal/dsp/fft", Kernels: fftKernels()},
 		{Path: "internal/dsp/vector", Kernels: vectorKernels()},

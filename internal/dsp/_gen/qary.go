@@ -1,0 +1,58 @@
+package main
+
+import "github.com/bandskim/bandskim/internal/dsp/_gen/vec"
+
+// transformProduct is the Walsh-Hadamard transform of 64 values, as an 8 by 8
+// matrix: along its columns, and then along those of its transpose.
+func transformProduct() *vec.Kernel {
+	k := vec.New("transformProduct")
+	dst, a, b, floor := k.Floats("dst"), k.Floats("a"), k.Floats("b"), k.Float("floor")
+	var rows [vec.Lanes]vec.Vec
+	for i := range rows {
+		rows[i] = k.Mul(k.Load(a.At(i*vec.Lanes)), k.Load(b.At(i*vec.Lanes)))
+	}
+	for range 2 {
+		for stride := 1; stride < len(rows); stride *= 2 {
+			for i := range rows {
+				if i&stride == 0 {
+					rows[i], rows[i+stride] = k.Add(rows[i], rows[i+stride]), k.Sub(rows[i], rows[i+stride])
+				}
+			}
+		}
+		k.Transpose(rows, func(i int, row vec.Vec) { rows[i] = row })
+	}
+	top := rows[0]
+	for _, row := range rows[1:] {
+		top = k.Max(top, row)
+	}
+	gain := k.Div(k.Const(1), k.Reduce(k.Max, top))
+	for i, row := range rows {
+		k.Store(dst.At(i*vec.Lanes), k.AddProduct(floor, row, gain))
+	}
+	return k
+}
+
+// sumRows keeps 64 columns in registers while it goes through the rows.
+func sumRows() *vec.Kernel {
+	k := vec.New("sumRows")
+	dst, cells, starts := k.Floats("dst"), k.Floats("cells"), k.Slice("starts", "int32")
+	k.Loop(k.ShiftIntRight(k.Len(dst), 6), func() {
+		var sums [8]vec.Vec
+		for i := range sums {
+			sums[i] = k.Var(k.Const(0))
+		}
+		start := k.Pointer(starts)
+		k.Loop(k.Len(starts), func() {
+			row := cells.Plus(k.LoadInt(start))
+			for i, sum := range sums {
+				k.Set(sum, k.Add(sum, k.Load(row.At(i*vec.Lanes))))
+			}
+			k.Advance(1, start)
+		})
+		for i, sum := range sums {
+			k.Store(dst.At(i*vec.Lanes), sum)
+		}
+		k.Advance(len(sums)*vec.Lanes, dst, cells)
+	})
+	return k
+}
