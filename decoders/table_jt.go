@@ -1,5 +1,10 @@
 package decoders
 
-import "github.com/bandskim/bandskim/decoders/mode"
+import (
+	"slices"
 
-var jtModes []*mode.Mode
+	"github.com/bandskim/bandskim/decoders/jt4"
+	"github.com/bandskim/bandskim/decoders/jt9"
+)
+
+var jtModes = slices.Concat(jt9.Modes(), jt4.Modes())

@@ -70,7 +70,7 @@ func splitCall(word string) (base string, a addOn, k uint32) {
 
 func packListed(k uint32) (g uint32) { return 180*((k-1)/5) + firstAddOnRow + (k-1)%5 }
 
-func isListed(g uint32) bool { return g < GridCount && g%180 >= firstAddOnRow }
+func isListed(g uint32) bool { return g < gridCount && g%180 >= firstAddOnRow }
 
 // unpackListed returns the add-on in g, and whether it is the second call's.
 func unpackListed(g uint32) (a addOn, second, ok bool) {

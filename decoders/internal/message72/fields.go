@@ -4,8 +4,7 @@ import "strings"
 
 const (
 	callCount = 37 * 36 * 10 * 27 * 27 * 27
-	// GridCount is the number of four-character locators.
-	GridCount = 180 * 180
+	gridCount = 180 * 180
 
 	digits  = "0123456789"
 	letters = "ABCDEFGHIJKLMNOPQRSTUVWXYZ"
@@ -125,7 +124,7 @@ func PackGrid(grid string) (g uint32, ok bool) {
 
 // UnpackGrid is the inverse of PackGrid.
 func UnpackGrid(g uint32) (grid string, ok bool) {
-	if g >= GridCount {
+	if g >= gridCount {
 		return "", false
 	}
 	x, y := 179-g/180, g%180

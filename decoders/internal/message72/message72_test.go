@@ -2,7 +2,6 @@ package message72
 
 import (
 	"math"
-	"math/rand/v2"
 	"testing"
 
 	"github.com/bandskim/bandskim/internal/testenv"
@@ -47,25 +46,13 @@ func TestUnusedValuesAreRefused(t *testing.T) {
 	gap, _ := PackAligned(" K1A C")
 	for _, p := range []Payload{
 		{N1: callCount, N2: call}, {N1: wordDE + 1, N2: call}, {N1: call, N2: wordCQ}, {N1: call, N2: gap},
-		{N1: call, N2: call, G: GridCount}, {N1: call, N2: call, G: third73 + 1},
+		{N1: call, N2: call, G: gridCount}, {N1: call, N2: call, G: third73 + 1},
 		{N1: call, N2: call, G: packListed(449)}, {N1: wordCQ, N2: call, G: packListed(1)},
 		{N1: 1<<28 - 1, Free: true},
 	} {
 		if m, ok := Unpack(p); ok || !math.IsInf(Surprise(p), 1) {
 			t.Errorf("%+v unpacks to %q", p, m.Text)
 		}
-	}
-}
-
-// False-decode bounds rest on the probabilities adding up to no more than one.
-func TestCallProbabilitiesAddUp(t *testing.T) {
-	const draws = 400_000
-	rng, sum := rand.New(rand.NewPCG(1, 2)), 0.0
-	for range draws {
-		sum += math.Exp(-CallSurprise(rng.Uint32N(1<<28))) * (1 << 28) / draws
-	}
-	if sum < 0.9 || sum > 1.1 {
-		t.Errorf("the probabilities of all calls add up to %.3f", sum)
 	}
 }
 

@@ -29,7 +29,7 @@ const (
 
 // Values of G above the locators.
 const (
-	thirdNone  = GridCount + 1 // -01 to -30 follow
+	thirdNone  = gridCount + 1 // -01 to -30 follow
 	thirdRoger = thirdNone + 30
 	thirdRO    = thirdRoger + 31
 	third73    = thirdRO + 2
@@ -83,6 +83,3 @@ func FromBits(bits []uint8) Payload {
 	}
 	return Payload{N1: get(bits[:28]), N2: get(bits[28:56]), Free: bits[56] != 0, G: get(bits[57:Bits])}
 }
-
-// IsReport tells whether the third word is a report from -01 to R-30, RO, RRR or 73.
-func (p Payload) IsReport() bool { return !p.Free && p.G > thirdNone && p.G <= third73 }

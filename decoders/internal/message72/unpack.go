@@ -71,7 +71,7 @@ func unpackFirst(n1 uint32) (word string, a addOn, ok bool) {
 // unpackThird returns the third word, and the same again if it is a place.
 func unpackThird(g uint32) (word, grid string, ok bool) {
 	switch {
-	case g == GridCount || g > third73:
+	case g == gridCount || g > third73:
 		return "", "", false
 	case g >= thirdRO:
 		return signOffs[g-thirdRO], "", true
