@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/bandskim/bandskim/spot"
 )
@@ -60,7 +61,7 @@ func (f Filter) allows(assisted, replayed, byDefault bool) bool {
 // ValidatePublic refuses a station that must not report in public through the
 // named section of the config.
 func (s Station) ValidatePublic(section string) error {
-	if !listenerPattern.MatchString(s.Call) || isPlaceholder(s.Call) {
+	if !listenerPattern().MatchString(s.Call) || isPlaceholder(s.Call) {
 		return fmt.Errorf("[%s] reports in public, and station.call is %q: write your own call, or remove the section", section, s.Call)
 	}
 	if _, err := spot.ParseGrid(s.Grid); err != nil {
@@ -72,14 +73,16 @@ func (s Station) ValidatePublic(section string) error {
 var (
 	// A call is a prefix with a letter in it, digits, and a suffix that ends in a
 	// letter. Other parts, as in PJ4/K1ABC/P, may stand before and after it.
-	callPattern = regexp.MustCompile(`^([A-Z0-9]{1,4}/)?([A-Z]{1,3}|[0-9][A-Z]{1,2})[0-9][A-Z0-9]{0,8}[A-Z](/[A-Z0-9]{1,4}){0,2}$`)
+	callPattern = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^([A-Z0-9]{1,4}/)?([A-Z]{1,3}|[0-9][A-Z]{1,2})[0-9][A-Z0-9]{0,8}[A-Z](/[A-Z0-9]{1,4}){0,2}$`)
+	})
 	// Listeners need no licence, and report under names such as "SWL-JN88".
-	listenerPattern = regexp.MustCompile(`^[A-Z0-9][A-Z0-9/_-]{2,19}$`)
+	listenerPattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Z0-9][A-Z0-9/_-]{2,19}$`) })
 
 	placeholders = []string{"N0CALL", "NOCALL", "N0CAL", "MYCALL", "YOURCALL", "CALL", "CALLSIGN", "TEST", "DEMO", "XX0XX", "XX0XXX"}
 )
 
-func isCallsign(call string) bool { return callPattern.MatchString(call) }
+func isCallsign(call string) bool { return callPattern().MatchString(call) }
 
 func isPlaceholder(call string) bool {
 	parts := strings.FieldsFunc(call, func(r rune) bool { return strings.ContainsRune("/_-", r) })

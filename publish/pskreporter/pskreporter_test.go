@@ -9,6 +9,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -71,7 +72,7 @@ func dissect(t *testing.T, messages [][]byte, fields ...string) (rows [][]string
 	if err := os.WriteFile(path, capture, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	args := []string{"-n", "-r", path, "-d", "udp.port==4739,cflow", "-o", "cflow.max_flows_shown:0", "-T", "fields"}
+	args := []string{"-n", "-r", path, "-d", "udp.port==4739,cflow", "-T", "fields"}
 	for _, field := range fields {
 		args = append(args, "-e", field)
 	}
@@ -104,9 +105,11 @@ func TestTsharkReadsEverySpot(t *testing.T) {
 	for i := range messages {
 		messages[i], _ = server.Next()
 	}
+	// tshark takes a template whose fields are all strings for an empty one.
+	receiverSetOnly := regexp.MustCompile(`^(Data \(36 bytes\), no template found)?$`)
 	var got []string
-	for _, row := range dissect(t, messages, "cflow.sequence", "cflow.enterprise_private_entry", "cflow.abstimestart", "_ws.malformed") {
-		if row[0] != fmt.Sprint(len(got)/6) || !strings.HasPrefix(row[2], "Jan  1, 2026 12:00:00") || row[3] != "" {
+	for _, row := range dissect(t, messages, "cflow.sequence", "cflow.enterprise_private_entry", "cflow.abstimestart", "_ws.expert.message") {
+		if row[0] != fmt.Sprint(len(got)/6) || !strings.HasPrefix(row[2], "Jan  1, 2026 12:00:00") || !receiverSetOnly.MatchString(row[3]) {
 			t.Errorf("after %d spots tshark read sequence %s, time %.30s, fault %q", len(got)/6, row[0], row[2], row[3])
 		}
 		got = append(got, strings.Split(row[1], ",")...)

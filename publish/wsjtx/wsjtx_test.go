@@ -71,42 +71,60 @@ func TestBandsAreNeverInterleaved(t *testing.T) {
 	})
 }
 
+func TestMulticastStaysOnLoopback(t *testing.T) {
+	interfaces, err := net.Interfaces()
+	if err != nil {
+		t.Fatal(err)
+	}
+	loopback := interfaces[slices.IndexFunc(interfaces, func(i net.Interface) bool { return i.Flags&net.FlagLoopback != 0 })]
+	group := &net.UDPAddr{IP: net.IPv4(239, 255, 81, 74)}
+	listener, err := net.ListenMulticastUDP("udp4", &loopback, group)
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer listener.Close()
+	group.Port = listener.LocalAddr().(*net.UDPAddr).Port
+	config := &Config{Addresses: []string{group.String()}}
+	sample.SendAll(t, sample.Open(t, config), sample.FT8())
+	_ = listener.SetReadDeadline(time.Now().Add(20 * time.Second))
+	b := make([]byte, 1000)
+	if n, err := listener.Read(b); err != nil || !bytes.Equal(b[:n], heartbeat("bandskim - 20m ft8", "1.0")) {
+		t.Errorf("got %q, %v", b[:n], err)
+	}
+	config.Interface = "absent0"
+	if _, err := config.Check(t.Context(), sample.Station); !strings.Contains(fmt.Sprint(err), loopback.Name) {
+		t.Errorf("the error does not list the interfaces: %v", err)
+	}
+}
+
 func TestUDPDaemonAcceptsUs(t *testing.T) {
-	for name, host := range map[string]string{"unicast": "127.0.0.1", "multicast on loopback": "239.255.81.74"} {
-		t.Run(name, func(t *testing.T) {
-			port, output := startDaemon(t, host)
-			config := &Config{Addresses: []string{net.JoinHostPort(host, port)}}
-			// The daemon says nothing when it is ready, so a second station knocks.
-			knock := sample.Open(t, &Config{ID: "knock", Addresses: config.Addresses})
-			brokertest.Await(t, "udp_daemon to listen", func() bool {
-				sample.SendAll(t, knock, sample.FT8())
-				return strings.Contains(output(), "knock")
-			})
-			r := sample.Open(t, config)
-			sample.SendAll(t, r, sample.FT8(on40m), sample.WSPR())
-			_ = r.Close()
-			brokertest.Await(t, "udp_daemon to see us leave", func() bool { return strings.Count(output(), "Removed WSJT-X instance") == 2 })
-			for _, want := range []string{
-				"Discovered WSJT-X instance: bandskim - 40m ft8", "Dial frequency changed to 7074000", "Mode changed to FT8",
-				"Decoded CQ K1ABC EM10", "Dial frequency changed to 14095600", "WSPR decode K1ABC grid EM10 power: 37",
-			} {
-				if !strings.Contains(output(), want) {
-					t.Errorf("no %q in\n%s", want, output())
-				}
-			}
-		})
+	address, output := startDaemon(t)
+	// The daemon says nothing when it is ready, so a second station knocks.
+	knock := sample.Open(t, &Config{ID: "knock", Addresses: []string{address}})
+	brokertest.Await(t, "udp_daemon to listen", func() bool {
+		sample.SendAll(t, knock, sample.FT8())
+		return strings.Contains(output(), "knock")
+	})
+	r := sample.Open(t, &Config{Addresses: []string{address}})
+	sample.SendAll(t, r, sample.FT8(on40m, func(s *spot.Spot) { s.Message = "CQ G4ABC IO91" }), sample.WSPR())
+	_ = r.Close()
+	brokertest.Await(t, "udp_daemon to see us leave", func() bool { return strings.Count(output(), "Removed WSJT-X instance: bandskim") == 2 })
+	for _, want := range []string{
+		"Discovered WSJT-X instance: bandskim - 40m ft8", "Dial frequency changed to 7074000", "Mode changed to FT8",
+		"Decoded CQ G4ABC IO91", "Dial frequency changed to 14095600", "WSPR decode K1ABC grid EM10 power: 37",
+	} {
+		if !strings.Contains(output(), want) {
+			t.Errorf("no %q in\n%s", want, output())
+		}
 	}
 }
 
 // startDaemon runs WSJT-X's own example server.
-func startDaemon(t *testing.T, host string) (port string, output func() string) {
+func startDaemon(t *testing.T) (address string, output func() string) {
 	free := sample.ListenUDP(t, "")
-	_, port, _ = net.SplitHostPort(free.Address())
+	_, port, _ := net.SplitHostPort(free.Address())
 	_ = free.Close()
 	daemon := exec.Command(testenv.Program(t, "udp_daemon", "wsjtx"), "-p", port)
-	if net.ParseIP(host).IsMulticast() {
-		daemon.Args = append(daemon.Args, "-g", host)
-	}
 	log, err := os.Create(filepath.Join(t.TempDir(), "log"))
 	if err != nil {
 		t.Fatal(err)
@@ -120,7 +138,7 @@ func startDaemon(t *testing.T, host string) (port string, output func() string) 
 		_ = daemon.Process.Kill()
 		_ = daemon.Wait()
 	})
-	return port, func() string {
+	return free.Address(), func() string {
 		text, _ := os.ReadFile(log.Name())
 		return string(text)
 	}
