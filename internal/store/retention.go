@@ -14,9 +14,6 @@ const (
 	smallestMaxSize = 5e6
 	// memoryMaxSize bounds a store without a folder, at about 150,000 spots.
 	memoryMaxSize = 40e6
-	// trimRows is about how many rows of a table one transaction deletes, so that
-	// new spots never wait long behind it.
-	trimRows = 2000
 )
 
 // Config is the [store] section. Its zero value keeps everything.
@@ -80,12 +77,12 @@ func (w *writer) trim() (more bool, err error) {
 	return more, err
 }
 
-// trimStep returns the time through which the fullest table has trimRows rows.
+// trimStep returns the time through which the fullest table has stepRows rows.
 func trimStep(tx *sql.Tx) (int64, error) {
 	through := int64(1<<63 - 1)
 	for _, table := range history {
 		var ms int64
-		err := tx.QueryRow("SELECT time FROM "+table+" ORDER BY time LIMIT 1 OFFSET ?", trimRows).Scan(&ms)
+		err := tx.QueryRow("SELECT time FROM "+table+" ORDER BY time LIMIT 1 OFFSET ?", stepRows).Scan(&ms)
 		if errors.Is(err, sql.ErrNoRows) {
 			continue
 		}
@@ -107,7 +104,7 @@ func deleteThrough(tx *sql.Tx, ms int64, needRoom bool) (deleted bool, err error
 	if needRoom {
 		// The outbox is close to time order, so its start is all that need be searched.
 		statements = append(statements, fmt.Sprintf(
-			"DELETE FROM outbox WHERE time <= ? AND seq < (SELECT min(seq) FROM outbox) + %d", 10*trimRows))
+			"DELETE FROM outbox WHERE time <= ? AND seq < (SELECT min(seq) FROM outbox) + %d", 10*stepRows))
 	}
 	for _, statement := range statements {
 		result, err := tx.Exec(statement, ms)

@@ -21,6 +21,9 @@ const (
 	// heldLimit is the most records that wait in memory for the disk: about
 	// 25 MB, or a few hours of a busy station.
 	heldLimit = 50_000
+	// stepRows is about how many rows one transaction of a long job takes on, so
+	// that new spots never wait long behind it.
+	stepRows = 2000
 )
 
 // writer is the state of the goroutine that changes the database.
@@ -62,7 +65,7 @@ func (w *writer) run() {
 		case <-rested:
 			wake = w.wake
 		case result := <-w.flushes:
-			w.commit(true)
+			w.commit(w.failure == nil)
 			result <- w.failure
 		case <-retries.C:
 			if w.failure != nil {
@@ -88,9 +91,12 @@ func (w *writer) commit(tryDisk bool) {
 		batches[i] = additions[i].Batch
 	}
 	if tryDisk {
-		fresh, err := w.save(batches)
-		w.noteOutcome(err)
+		var fresh []Batch
+		err := w.saveHeld()
 		if err == nil {
+			fresh, err = w.save(batches)
+		}
+		if w.noteOutcome(err); err == nil {
 			batches = fresh
 		}
 	}
@@ -105,35 +111,59 @@ func (w *writer) commit(tryDisk bool) {
 	}
 }
 
-// save commits what is held, then batches, and returns the new part of batches.
+// save commits batches with their outbox entries and the cursors, and returns
+// the part of each that was new.
 func (w *writer) save(batches []Batch) (fresh []Batch, err error) {
-	if len(batches)+len(w.held) == 0 && !w.outbox.dirty() {
+	if len(batches) == 0 && !w.outbox.dirty() {
 		return nil, nil
 	}
 	var change outboxChange
-	err = transact(w.write, func(tx *sql.Tx) error {
-		all, err := insertBatches(tx, slices.Concat(w.held, batches))
-		if err != nil {
+	err = transact(w.write, func(tx *sql.Tx) (err error) {
+		if fresh, err = insertBatches(tx, batches); err != nil {
 			return err
 		}
-		fresh = all[len(w.held):]
 		change = w.outbox.plan(fresh)
 		return change.save(tx)
 	})
-	if err != nil {
-		return nil, err
+	if err == nil {
+		w.outbox.saved(change)
 	}
-	w.held, w.heldSize = nil, 0
-	w.outbox.saved(change)
-	return fresh, nil
+	return fresh, err
+}
+
+// saveHeld writes what the disk refused in steps, so that an attempt on a disk
+// that is still full costs little. The outbox goes first: a record must never be
+// stored without being owed.
+func (w *writer) saveHeld() error {
+	if len(w.held) == 0 {
+		return nil
+	}
+	if _, err := w.save(nil); err != nil {
+		return err
+	}
+	for len(w.held) > 0 {
+		var batches, records int
+		for ; batches < len(w.held) && records < stepRows; batches++ {
+			records += w.held[batches].Len()
+		}
+		if err := transact(w.write, func(tx *sql.Tx) error {
+			_, err := insertBatches(tx, w.held[:batches])
+			return err
+		}); err != nil {
+			return err
+		}
+		w.held, w.heldSize = slices.Delete(w.held, 0, batches), w.heldSize-records
+	}
+	return nil
 }
 
 // hold keeps batches in memory, at the cost of the oldest if there are too many.
 func (w *writer) hold(batches []Batch) {
 	w.outbox.hold(batches)
 	for _, b := range batches {
-		w.held = append(w.held, b)
-		w.heldSize += b.Len()
+		if b.Len() > 0 {
+			w.held, w.heldSize = append(w.held, b), w.heldSize+b.Len()
+		}
 	}
 	drop := 0
 	for ; w.heldSize > heldLimit; drop++ {
