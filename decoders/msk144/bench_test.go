@@ -2,7 +2,6 @@ package msk144
 
 import (
 	"fmt"
-	"slices"
 	"testing"
 
 	"github.com/bandskim/bandskim/decoders/internal/meteor/meteortest"
@@ -10,8 +9,6 @@ import (
 	"github.com/bandskim/bandskim/decoders/mode"
 )
 
-// BenchmarkThreshold finds the peak SNR at which half of the slots decode, with
-// new calls, noise, frequency and timing in each. An iteration is 100 slots.
 func BenchmarkThreshold(b *testing.B) {
 	for _, tc := range []struct {
 		name  string
@@ -24,27 +21,7 @@ func BenchmarkThreshold(b *testing.B) {
 		{"steady", []meteortest.Ping{{Seconds: 15}}},
 	} {
 		for depth := mode.Fast; depth <= mode.Deep; depth++ {
-			b.Run(fmt.Sprint(tc.name, "/", depth), func(b *testing.B) {
-				wrong := 0
-				b.ReportMetric(meteortest.Threshold(-6, 100*b.N, func(seed int, snr float64) bool {
-					station, pings := someStation(seed), slices.Clone(tc.pings)
-					for i := range pings {
-						pings[i].SNR = snr
-					}
-					slot := modetest.Slot(b, usual, seed)
-					meteortest.Add(b, usual, slot, station, pings...)
-					texts := modetest.Texts(decodeAt(slot, depth))
-					found := slices.Contains(texts, station.Text)
-					for _, text := range texts {
-						if text != station.Text {
-							b.Logf("seed %d at %g dB: %q for %q", seed, snr, text, station.Text)
-							wrong++
-						}
-					}
-					return found
-				}), "dB")
-				b.ReportMetric(float64(wrong), "false")
-			})
+			b.Run(fmt.Sprint(tc.name, "/", depth), func(b *testing.B) { meteortest.Threshold(b, usual, depth, tc.pings...) })
 		}
 	}
 }

@@ -3,7 +3,6 @@ package msk144
 import (
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -18,23 +17,11 @@ import (
 
 var usual = Modes()[0]
 
-func someStation(seed int) meteortest.Station {
-	return meteortest.Station{
-		Text: modetest.Message(seed), AudioHz: 1300 + math.Mod(137.77*float64(seed), 400),
-		Late: math.Mod(0.0173*float64(seed), 0.3), ClockError: 20e-6, DopplerHz: 3,
-	}
-}
+func someStation(seed int) meteortest.Station { return meteortest.SomeStation(usual, seed) }
 
 func decodeAt(slot *mode.Slot, depth mode.Depth) []mode.Decode {
 	slot.Depth = depth
-	return usual.NewDecoder(callbook.New()).Decode(slot)
-}
-
-func expectTexts(t *testing.T, decodes []mode.Decode, want ...string) {
-	t.Helper()
-	if got := modetest.Texts(decodes); !slices.Equal(slices.Sorted(slices.Values(got)), slices.Sorted(slices.Values(want))) {
-		t.Fatalf("decoded %q, want %q", got, want)
-	}
+	return meteortest.Decode(usual, slot)
 }
 
 func TestVectors(t *testing.T) {
@@ -67,7 +54,7 @@ func TestSimulator(t *testing.T) {
 	const text = "OH2XYZ SP5ABC KO02"
 	for _, snr := range []float64{-4, 2, 15} {
 		decodes := decodeAt(modetest.Simulate(t, usual, "msk144sim", text, "15", "1563", "0.12", fmt.Sprint(snr), "1")[0], mode.Normal)
-		expectTexts(t, decodes, text)
+		meteortest.Expect(t, decodes, text)
 		// Pings start at whole seconds.
 		if d := decodes[0]; math.Abs(d.SNR-snr) > 1.5 || math.Abs(d.AudioHz-1563) > 2 || math.Abs(math.Remainder(d.DT, 1)) > 0.1 {
 			t.Errorf("at %g dB read %+v", snr, d)
@@ -83,8 +70,8 @@ func TestSteadySignalAtAnyLevel(t *testing.T) {
 				slot := modetest.Slot(t, m, 1, signal)
 				dsp.Scale(slot.Re, slot.Re, scale)
 				dsp.Scale(slot.Im, slot.Im, scale)
-				decodes := m.NewDecoder(callbook.New()).Decode(slot)
-				expectTexts(t, decodes, signal.Text)
+				decodes := meteortest.Decode(m, slot)
+				meteortest.Expect(t, decodes, signal.Text)
 				if d := decodes[0]; math.Abs(d.SNR-snr) > 1.5 || math.Abs(d.AudioHz-signal.AudioHz) > 1 || d.Call != "DL1ABC" {
 					t.Errorf("%s at %g dB read %+v", m.Name, snr, d)
 				}
@@ -99,7 +86,7 @@ func TestPingIsMeasuredThroughInterference(t *testing.T) {
 		meteortest.Interfere(usual, slot)
 		meteortest.Add(t, usual, slot, station, meteortest.Ping{At: 6.2, Seconds: 0.25, SNR: 6})
 		decodes := decodeAt(slot, mode.Normal)
-		expectTexts(t, decodes, station.Text)
+		meteortest.Expect(t, decodes, station.Text)
 		if d := decodes[0]; math.Abs(d.DT-6.2) > 0.03 || math.Abs(d.PingSeconds-0.25) > 0.04 || math.Abs(d.SNR-6) > 1.5 {
 			t.Errorf("read %+v", d)
 		}
@@ -110,7 +97,7 @@ func TestWeakPingUnderAStrongOne(t *testing.T) {
 	slot, strong, weak := modetest.Slot(t, usual, 1), someStation(1), someStation(2)
 	meteortest.Add(t, usual, slot, strong, meteortest.Ping{At: 4, Width: 0.5, SNR: 18})
 	meteortest.Add(t, usual, slot, weak, meteortest.Ping{At: 4.3, Width: 0.1, SNR: 3})
-	expectTexts(t, decodeAt(slot, mode.Normal), strong.Text, weak.Text)
+	meteortest.Expect(t, decodeAt(slot, mode.Normal), strong.Text, weak.Text)
 }
 
 func TestWeakPingsAddUp(t *testing.T) {
@@ -138,7 +125,7 @@ func TestPingsAreReportedOnceAsTheyCome(t *testing.T) {
 	for seconds := 0; seconds <= 15; seconds++ {
 		part := *slot
 		part.Re, part.Im, part.Partial = slot.Re[:seconds*rate], slot.Im[:seconds*rate], seconds < 15
-		expectTexts(t, decoder.Decode(&part), map[int][]string{3: {first.Text}, 8: {second.Text}}[seconds]...)
+		meteortest.Expect(t, decoder.Decode(&part), map[int][]string{3: {first.Text}, 8: {second.Text}}[seconds]...)
 	}
 }
 
@@ -149,19 +136,19 @@ func TestShortMessagesNeedTheirContact(t *testing.T) {
 		meteortest.Add(t, usual, slot, meteortest.Station{Text: text, AudioHz: 1461}, meteortest.Ping{At: 7, Width: 0.04, SNR: 5})
 		return decoder.Decode(slot)
 	}
-	expectTexts(t, hear(1, "<DL1ABC G4XYZ> RRR"))
-	expectTexts(t, hear(2, "G4XYZ DL1ABC JO62"), "G4XYZ DL1ABC JO62")
+	meteortest.Expect(t, hear(1, "<DL1ABC G4XYZ> RRR"))
+	meteortest.Expect(t, hear(2, "G4XYZ DL1ABC JO62"), "G4XYZ DL1ABC JO62")
 	for i, report := range shortReports {
 		text := "<DL1ABC G4XYZ> " + report
 		decodes := hear(3+i, text)
-		expectTexts(t, decodes, text)
+		meteortest.Expect(t, decodes, text)
 		if d := decodes[0]; !d.Assisted || !d.Hashed || d.Call != "G4XYZ" || d.To != "DL1ABC" {
 			t.Errorf("read %+v", d)
 		}
 	}
-	expectTexts(t, hear(30, "<G4XYZ DL1ABC> 73"), "<G4XYZ DL1ABC> 73")
-	expectTexts(t, hear(31, "<G4XYZ DL2ABC> 73"))
-	expectTexts(t, hear(500, "<G4XYZ DL1ABC> 73"))
+	meteortest.Expect(t, hear(30, "<G4XYZ DL1ABC> 73"), "<G4XYZ DL1ABC> 73")
+	meteortest.Expect(t, hear(31, "<G4XYZ DL2ABC> 73"))
+	meteortest.Expect(t, hear(500, "<G4XYZ DL1ABC> 73"))
 }
 
 // decodeNoise decodes slots without signals at full depth, with as many contacts as can be known.
@@ -181,14 +168,13 @@ func decodeNoise(t testing.TB, slots int, interference bool) (decodes []mode.Dec
 }
 
 func TestNoiseAndSilenceGiveNothing(t *testing.T) {
-	expectTexts(t, decodeNoise(t, 4, false))
-	expectTexts(t, decodeNoise(t, 4, true))
-	for _, n := range []int{0, 1, 255, 256, 290, 700, usual.Samples()} {
-		slot := modetest.Slot(t, usual, n)
-		slot.Re, slot.Im, slot.Partial = slot.Re[:n], slot.Im[:n], true
-		expectTexts(t, decodeAt(slot, mode.Deep))
-		clear(slot.Re)
-		clear(slot.Im)
-		expectTexts(t, decodeAt(slot, mode.Deep))
+	meteortest.Expect(t, decodeNoise(t, 4, false))
+	meteortest.Expect(t, decodeNoise(t, 4, true))
+	meteortest.Expect(t, meteortest.Scraps(t, usual))
+}
+
+func TestOwnTransmissionWithoutNoise(t *testing.T) {
+	for _, text := range []string{"CQ PJ4/DL1ABC", "TNX BOB 73 GL", "7FFFFFFFFFFFFFFFFF", "G4ABC/P PA9XYZ JO22"} {
+		meteortest.Expect(t, meteortest.Decode(usual, meteortest.Clean(t, usual, text)), text)
 	}
 }

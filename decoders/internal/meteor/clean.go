@@ -25,6 +25,10 @@ const (
 	// carrierRatio is how far a steady line must stand above its neighbours to be
 	// removed. The lines of a repeating MSK144 frame stay below it.
 	carrierRatio = 6
+	// notchRatio is the level, over the noise, down to which its skirts go with it.
+	notchRatio = 2.5
+	// A transmission is shorter than its slot by between these.
+	minPauseSeconds, maxPauseSeconds = 0.45, 0.95
 	// impulseRatio is how far a sample must stand above the power of the
 	// impulseSeconds around it to be blanked. Noise does so once in 20,000 samples.
 	impulseRatio, impulseSeconds = 10, 0.03
@@ -56,7 +60,8 @@ func (c *Cleaned) Load(slot *mode.Slot, m *mode.Mode) bool {
 	dsp.Scale(c.Re, slot.Re, 1/peak)
 	dsp.Scale(c.Im, slot.Im, 1/peak)
 	c.blankImpulses()
-	if c.takeSpectra(); len(c.spectra) == 0 {
+	seconds := c.takeSpectra()
+	if len(c.spectra) == 0 {
 		return false
 	}
 
@@ -74,7 +79,11 @@ func (c *Cleaned) Load(slot *mode.Slot, m *mode.Mode) bool {
 	}
 	// The floor keeps a recording without noise within the range of float32.
 	level := max(c.flatLevel(&c.shape), 1e-7*dsp.Max(steady[:]), 1e-12)
-	c.removeCarriers(&steady, size)
+	// Silence around just one transmission's length is a file made without noise:
+	// what lasts from end to end of that is the signal.
+	if pause := m.Period.Seconds() - seconds; pause < minPauseSeconds || pause > maxPauseSeconds {
+		c.removeCarriers(&steady, size)
+	}
 	for bin, noise := range c.shape {
 		c.shape[bin] = min(max(noise/level, 1/maxSlope), maxSlope)
 	}
@@ -128,7 +137,8 @@ var hann = func() (window [points]float32) {
 const edgeSpectra = 3
 
 // takeSpectra covers both ends of what was received, and samples the rest.
-func (c *Cleaned) takeSpectra() {
+// It returns how long that is.
+func (c *Cleaned) takeSpectra() (seconds float64) {
 	var starts []int
 	for from := 0; from+points <= len(c.Re); from += points {
 		if c.power[from] > 0 && c.power[from+points/2] > 0 && c.power[from+points-1] > 0 {
@@ -148,6 +158,7 @@ func (c *Cleaned) takeSpectra() {
 		dsp.Power(power[points/2:], re[:], im[:])
 		c.spectra = append(c.spectra, power)
 	}
+	return float64(len(starts)*points) / c.baseband.Rate
 }
 
 // removeCarriers notches the lines that last from one end of the slot to the
@@ -176,9 +187,16 @@ func (c *Cleaned) removeCarriers(steady *[points]float32, size int) {
 	clear(re[len(c.Re):])
 	clear(im[len(c.Im):])
 	dsp.NewFFT(size).Forward(re, im)
+	// A notch is only as wide as its carrier, which it follows in steps of a hertz.
+	step := int(float64(size) / c.baseband.Rate)
 	for _, bin := range carriers {
-		for k := (2*bin - 1) * size / (2 * points); k <= (2*bin+1)*size/(2*points); k++ {
-			re[(k+size/2)%size], im[(k+size/2)%size] = 0, 0
+		limit := notchRatio * c.shape[bin] * float32(step*len(c.Re))
+		for k := (2*bin - 1) * size / (2 * points); k <= (2*bin+1)*size/(2*points); k += step {
+			from := (k + size/2) % size
+			if re, im := re[from:min(size, from+step)], im[from:min(size, from+step)]; dsp.Dot(re, re)+dsp.Dot(im, im) > limit {
+				clear(re)
+				clear(im)
+			}
 		}
 	}
 	dsp.NewFFT(size).Inverse(re, im)

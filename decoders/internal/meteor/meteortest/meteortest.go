@@ -91,23 +91,3 @@ func Interfere(m *mode.Mode, slot *mode.Slot) {
 		}
 	}
 }
-
-// Threshold returns the SNR at which half of the trials succeed. It follows a
-// staircase from start, down after each success and up after each failure.
-func Threshold(start float64, trials int, succeeds func(seed int, snr float64) bool) (mean float64) {
-	const settling = 20
-	snr := start
-	for seed := range settling + trials {
-		step := 0.25
-		if seed < settling {
-			step = 0.75
-		} else {
-			mean += snr / float64(trials)
-		}
-		if succeeds(seed+1, snr) {
-			step = -step
-		}
-		snr += step
-	}
-	return mean
-}
