@@ -124,7 +124,8 @@ func (r *receiver) findTone(samples int) (hz, snr float64, ok bool) {
 	signal := within - noise*float64(len(line))
 	excess := rest - noise*others*(1+2*math.Sqrt(float64(points)/float64(samples)/others))
 	snr = signal / max(noise, 1e-6) * symbolSamples / points
-	return hzOf(bin), snr, snr >= minToneSNR && signal >= minToneShare*(signal+excess) && !r.hasSecondLine(bin, reach, rest/others)
+	alone := signal >= minToneShare*(signal+excess) && !r.hasSecondLine(bin, reach, rest/others)
+	return hzOf(bin), snr, alone && snr >= minToneSNR && !r.Notched(hzOf(bin))
 }
 
 // hasSecondLine reports whether there is a carrier a whole number of tones away

@@ -43,12 +43,13 @@ type Cleaned struct {
 	baseband mode.Baseband
 	shape    [points]float32   // of the noise, lowest frequency first
 	spectra  [][points]float32 // likewise
+	carriers []int             // the bins that were notched
 	power    []float32
 }
 
 // Load cleans a slot, and reports whether it holds anything.
 func (c *Cleaned) Load(slot *mode.Slot, m *mode.Mode) bool {
-	c.baseband = m.Baseband
+	c.baseband, c.carriers = m.Baseband, c.carriers[:0]
 	n, size := len(slot.Re), dsp.FastLen(max(len(slot.Re), m.Samples()))
 	c.Re, c.Im, c.power = Resize(c.Re, size)[:n], Resize(c.Im, size)[:n], Resize(c.power, n)
 	dsp.Scale(c.Re, slot.Re, -1)
@@ -95,6 +96,13 @@ func (c *Cleaned) Load(slot *mode.Slot, m *mode.Mode) bool {
 
 // Noise returns the density of the noise at an audio frequency, which is near 1.
 func (c *Cleaned) Noise(audioHz float64) float32 { return c.shape[c.bin(audioHz)] }
+
+// Notched reports whether a carrier was removed at an audio frequency. Traces
+// of it remain at the ends of the slot, and wherever it faded or clicked.
+func (c *Cleaned) Notched(audioHz float64) bool {
+	bin := c.bin(audioHz)
+	return slices.ContainsFunc(c.carriers, func(carrier int) bool { return carrier >= bin-1 && carrier <= bin+1 })
+}
 
 func (c *Cleaned) bin(audioHz float64) int {
 	bin := int(math.Round((audioHz-c.baseband.CenterHz)/c.baseband.Rate*points)) + points/2
@@ -174,13 +182,12 @@ func (c *Cleaned) removeCarriers(steady *[points]float32, size int) {
 	}
 	// Each end is judged by its own level: a receiver may be muted there.
 	headLimit, tailLimit := carrierRatio/2*c.flatLevel(&ends[0]), carrierRatio/2*c.flatLevel(&ends[1])
-	var carriers []int
 	for bin, power := range steady {
 		if power > carrierRatio*c.shape[bin] && ends[0][bin] > headLimit && ends[1][bin] > tailLimit {
-			carriers = append(carriers, bin)
+			c.carriers = append(c.carriers, bin)
 		}
 	}
-	if len(carriers) == 0 {
+	if len(c.carriers) == 0 {
 		return
 	}
 	re, im := c.Re[:size], c.Im[:size]
@@ -189,7 +196,7 @@ func (c *Cleaned) removeCarriers(steady *[points]float32, size int) {
 	dsp.NewFFT(size).Forward(re, im)
 	// A notch is only as wide as its carrier, which it follows in steps of a hertz.
 	step := int(float64(size) / c.baseband.Rate)
-	for _, bin := range carriers {
+	for _, bin := range c.carriers {
 		limit := notchRatio * c.shape[bin] * float32(step*len(c.Re))
 		for k := (2*bin - 1) * size / (2 * points); k <= (2*bin+1)*size/(2*points); k += step {
 			from := (k + size/2) % size
