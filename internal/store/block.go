@@ -3,6 +3,7 @@ package store
 import (
 	"database/sql"
 	"errors"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -14,7 +15,7 @@ import (
 // Queries read blocks, not rows. An index on calls would rewrite a page of
 // flash for each spot, and SQL needs many seconds to group ten million rows. So
 // whenever seq passes a multiple of blockRows, the fields that queries use are
-// written once more, column by column, in about 25 bytes a spot. A query reads
+// written once more, column by column, in about 30 bytes a spot. A query reads
 // only the columns that it needs, from the blocks whose times it overlaps.
 //
 // Blocks are derived data. The newest rows, and blocks that have lost rows,
@@ -59,8 +60,9 @@ const (
 
 // source is a table that has blocks.
 type source[T any] struct {
-	table  string
-	fields []field[T]
+	table   string
+	fields  []field[T]
+	digests []digest
 }
 
 // field is a column of a table that its blocks keep.
@@ -85,7 +87,7 @@ var spotSource = &source[spot.Spot]{"spots", []field[spot.Spot]{
 	{"snr", func(s *spot.Spot) any { return &s.SNR }},
 	{"km", func(s *spot.Spot) any { return &s.Km }},
 	{"azimuth", func(s *spot.Spot) any { return &s.Azimuth }},
-}}
+}, spotDigests}
 
 var noiseSource = &source[spot.Noise]{"noise", []field[spot.Noise]{
 	{"time", func(n *spot.Noise) any { return (*millis)(&n.Time) }},
@@ -95,7 +97,7 @@ var noiseSource = &source[spot.Noise]{"noise", []field[spot.Noise]{
 	{"station", func(n *spot.Noise) any { return &n.Station }},
 	{"noise_db", func(n *spot.Noise) any { return &n.DB }},
 	{"calibrated", func(n *spot.Noise) any { return &n.Calibrated }},
-}}
+}, noiseDigests}
 
 // field returns nil for a name that the source lacks.
 func (s *source[T]) field(name string) *field[T] {
@@ -131,7 +133,7 @@ func columnNumber(address any) int64 {
 type draft struct {
 	block    int64
 	seq      columnBuilder
-	builders []columnBuilder // one for each field
+	builders map[string]*columnBuilder
 	// columns is nil while there are no rows. It is replaced, never changed.
 	columns     map[string][]byte
 	first, last int64
@@ -151,7 +153,10 @@ func (s *source[T]) update(tx *sql.Tx, d *draft) error {
 	if kept > 0 && kept == len(d.seq.values) {
 		from = d.seq.values[kept-1] + 1
 	} else {
-		*d, kept = draft{block: d.block, builders: make([]columnBuilder, len(s.fields))}, 0
+		*d, kept = draft{block: d.block, builders: map[string]*columnBuilder{}}, 0
+		for _, f := range s.fields {
+			d.builders[f.name] = &columnBuilder{}
+		}
 	}
 	if err := s.readRows(tx, d, from, to); err != nil {
 		*d = draft{block: d.block}
@@ -159,12 +164,10 @@ func (s *source[T]) update(tx *sql.Tx, d *draft) error {
 	}
 	if len(d.seq.values) > kept {
 		d.columns = map[string][]byte{"seq": d.seq.encode()}
-		for i, f := range s.fields {
-			d.columns[f.name] = d.builders[i].encode()
-			if f.name == "time" {
-				d.first, d.last = slices.Min(d.builders[i].values), slices.Max(d.builders[i].values)
-			}
+		for name, builder := range d.builders {
+			d.columns[name] = builder.encode()
 		}
+		d.first, d.last = slices.Min(d.builders["time"].values), slices.Max(d.builders["time"].values)
 	}
 	return nil
 }
@@ -172,9 +175,11 @@ func (s *source[T]) update(tx *sql.Tx, d *draft) error {
 func (s *source[T]) readRows(tx *sql.Tx, d *draft, from, to int64) error {
 	var seq int64
 	var row T
+	var builders []*columnBuilder
 	names, targets := []string{"seq"}, []any{&seq}
 	for _, f := range s.fields {
 		names, targets = append(names, f.name), append(targets, f.of(&row))
+		builders = append(builders, d.builders[f.name])
 	}
 	rows, err := tx.Query("SELECT "+strings.Join(names, ", ")+" FROM "+s.table+" WHERE seq BETWEEN ? AND ? ORDER BY seq", from, to)
 	if err != nil {
@@ -188,9 +193,9 @@ func (s *source[T]) readRows(tx *sql.Tx, d *draft, from, to int64) error {
 		d.seq.addNumber(seq)
 		for i, target := range targets[1:] {
 			if text, ok := target.(*string); ok {
-				d.builders[i].addText(*text)
+				builders[i].addText(*text)
 			} else {
-				d.builders[i].addNumber(columnNumber(target))
+				builders[i].addNumber(columnNumber(target))
 			}
 		}
 	}
@@ -244,8 +249,12 @@ func (s *source[T]) seal(tx *sql.Tx, block int64) (hasRows bool, err error) {
 		_, err := tx.Exec("DELETE FROM blocks WHERE source = ? AND block = ?", s.table, block)
 		return false, err
 	}
-	for name, data := range d.columns {
-		if _, err := tx.Exec("REPLACE INTO block_columns VALUES (?, ?, ?, ?)", s.table, block, name, data); err != nil {
+	for _, g := range s.digests {
+		g.encode(&d)
+	}
+	// In order of name, the short columns of a digest share a page.
+	for _, name := range slices.Sorted(maps.Keys(d.columns)) {
+		if _, err := tx.Exec("REPLACE INTO block_columns VALUES (?, ?, ?, ?)", s.table, block, name, d.columns[name]); err != nil {
 			return false, err
 		}
 	}

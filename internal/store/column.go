@@ -9,7 +9,8 @@ import (
 
 // A column is one field of a block's rows. Its stored form is
 //
-//	varints  rows, width, base, step, number of words, length of each word
+//	varints  rows, width, base, step, number of words
+//	uvarints the length of each word
 //	bytes    the words, back to back
 //	bytes    a little-endian code of width bytes for each row, then 8 of padding
 //
@@ -18,7 +19,8 @@ type column struct {
 	rows, width int
 	mask        uint64
 	base, step  int64
-	words       []string
+	letters     string
+	starts      []int // of each word in letters, and then their end
 	codes       []byte
 }
 
@@ -33,9 +35,13 @@ func (c *column) code(row uint16) uint64 {
 
 func (c *column) number(row uint16) int64 { return c.base + c.step*int64(c.code(row)) }
 
-func (c *column) text(row uint16) string { return c.words[c.code(row)] }
+func (c *column) text(row uint16) string { return c.word(int(c.code(row))) }
 
-// decode points c into data. It reuses the memory of c.words.
+func (c *column) words() int { return len(c.starts) - 1 }
+
+func (c *column) word(code int) string { return c.letters[c.starts[code]:c.starts[code+1]] }
+
+// decode points c into data. It reuses the memory of c.starts.
 func (c *column) decode(data []byte) error {
 	broken := false
 	next := func() int64 {
@@ -56,18 +62,22 @@ func (c *column) decode(data []byte) error {
 		return errBrokenColumn
 	}
 	data, c.codes = data[:codesAt], data[codesAt:]
-	lengths := data
+	return c.decodeWords(data, int(words))
+}
+
+func (c *column) decodeWords(data []byte, words int) error {
+	c.starts = append(slices.Grow(c.starts[:0], words+1), 0)
+	end := 0
 	for range words {
-		next()
-	}
-	text := string(data)
-	data, c.words = lengths, c.words[:0]
-	for range words {
-		length := next()
-		if broken || length < 0 || length > int64(len(text)) {
+		length, n := binary.Uvarint(data)
+		if n <= 0 || length > uint64(len(data)) {
 			return errBrokenColumn
 		}
-		c.words, text = append(c.words, text[:length]), text[length:]
+		data, end = data[n:], end+int(length)
+		c.starts = append(c.starts, end)
+	}
+	if c.letters = string(data); end != len(data) {
+		return errBrokenColumn
 	}
 	return nil
 }
@@ -110,7 +120,7 @@ func (b *columnBuilder) encode() []byte {
 		data = binary.AppendVarint(data, value)
 	}
 	for _, word := range b.words {
-		data = binary.AppendVarint(data, int64(len(word)))
+		data = binary.AppendUvarint(data, uint64(len(word)))
 	}
 	for _, word := range b.words {
 		data = append(data, word...)

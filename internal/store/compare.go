@@ -60,7 +60,7 @@ func (s *Store) Compare(ctx context.Context, filter Filter, a, b Receiver) (*Com
 	err := scanning(ctx, s, spotSource, filter, func(sc *scan) error {
 		spots, oldest := 0, int64(math.MaxInt64)
 		var station, receiver, times, call, band, mode, snr, azimuth *column
-		for row := range sc.newestFirst(map[string]**column{
+		for row := range sc.newestFirst(wanted{
 			"station": &station, "receiver": &receiver, "time": &times, "call": &call, "band": &band, "mode": &mode, "snr": &snr, "azimuth": &azimuth,
 		}) {
 			if spots++; spots > comparedSpots {

@@ -185,11 +185,15 @@ func anyWord(text string, _ time.Time) (condition, error) {
 	var patterns [][]string
 	// The whole text counts too, for names that have a comma.
 	for _, item := range slices.Compact(append(listItems(text), text)) {
-		patterns = append(patterns, strings.Split(strings.ToUpper(item), "*"))
+		patterns = append(patterns, strings.Split(item, "*"))
 	}
 	return condition{accepts: func(word string) bool {
-		word = strings.ToUpper(word)
-		return word != "" && slices.ContainsFunc(patterns, func(pieces []string) bool { return matchPieces(pieces, word) })
+		for _, pieces := range patterns {
+			if matchPieces(pieces, word) {
+				return word != ""
+			}
+		}
+		return false
 	}}, nil
 }
 
@@ -204,14 +208,24 @@ func listItems(text string) (items []string) {
 
 // matchPieces reports whether word is the pieces with any text between them.
 func matchPieces(pieces []string, word string) bool {
-	if len(pieces) == 1 {
-		return word == pieces[0]
+	last := len(pieces) - 1
+	if !startsWith(word, pieces[0]) {
+		return false
 	}
-	word, ok := strings.CutPrefix(word, pieces[0])
-	for _, piece := range pieces[1 : len(pieces)-1] {
-		if ok {
-			_, word, ok = strings.Cut(word, piece)
+	if word = word[len(pieces[0]):]; last == 0 {
+		return word == ""
+	}
+	for _, piece := range pieces[1:last] {
+		for ; !startsWith(word, piece); word = word[1:] {
+			if len(word) <= len(piece) {
+				return false
+			}
 		}
+		word = word[len(piece):]
 	}
-	return ok && strings.HasSuffix(word, pieces[len(pieces)-1])
+	return startsWith(word[max(0, len(word)-len(pieces[last])):], pieces[last])
+}
+
+func startsWith(word, piece string) bool {
+	return len(word) >= len(piece) && strings.EqualFold(word[:len(piece)], piece)
 }

@@ -10,7 +10,7 @@ type grouper struct {
 	keys    [][3]string
 	numbers map[[3]string]int
 	// seen caches numbers by the codes of the current block, to spare hashing the words of each row.
-	seen [4096]struct {
+	seen [1024]struct {
 		codes  uint64
 		number int
 	}
@@ -27,7 +27,7 @@ func (g *grouper) group(s *scan, columns ...*column) []int {
 	for i, row := range s.rows {
 		codes := uint64(0)
 		for _, c := range columns {
-			codes = codes*uint64(len(c.words)) + c.code(row)
+			codes = codes*uint64(c.words()) + c.code(row)
 		}
 		entry := &g.seen[codes%uint64(len(g.seen))]
 		if entry.codes != codes+1 {
@@ -55,8 +55,8 @@ func (g *grouper) number(columns []*column, row uint16) int {
 type wordSet map[string]bool
 
 func (w wordSet) add(c *column) {
-	for _, word := range c.words {
-		if word != "" {
+	for code := range c.words() {
+		if word := c.word(code); word != "" {
 			w[word] = true
 		}
 	}

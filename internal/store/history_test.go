@@ -8,15 +8,15 @@ import (
 
 // historySQL makes spots ?1 to ?2 of a station with two receivers on eight
 // bands, which stores 100 spots a slot, and a noise reading for every two. A
-// block has some 2,500 different senders, drawn from 60,000.
+// block has some 2,500 different senders, drawn from 60,000; K1X is in all.
 const historySQL = `
 WITH RECURSIVE n(i) AS (SELECT ?1 UNION ALL SELECT i + 1 FROM n WHERE i < ?2),
-	draw AS (SELECT i, ((i / 2) * 2654435761 % 4294967291 % 2500 + i / 400) % 60000 AS who FROM n)
+	draw AS (SELECT i, iif(i % 200, ((i / 2) * 2654435761 % 4294967291 % 2500 + i / 400) % 60000, 1) AS who FROM n)
 INSERT INTO spots SELECT i, printf('%016x', i), 1767225600000 + i / 100 * 15000, iif(who % 7, 'ft8', 'ft4'),
-	'K' || who / 50 || 'X K' || who || 'X -12', (i * 7919 % 400 - 240) / 10.0, 0.2, 200 + who % 2800, 0, 0, 0, '',
+	'K' || (who / 50) || 'X K' || who || 'X -12', (i * 7919 % 400 - 240) / 10.0, 0.2, 200 + who % 2800, 0, 0, 0, '',
 	(10 + who % 8 * 10) || 'm', 14074000, 14074200 + who % 2800, iif(i % 2, 'loop', 'dipole'), 'DL1XYZ', 'JN88df',
-	'K' || who || 'X', 'K' || who / 50 || 'X', char(65 + who % 18, 69 + who / 18 % 11) || (10 + who % 89), 0, NULL,
-	'Country ' || who % 199, iif(who % 3, 'EU', 'NA'), who * 31 % 19000, who % 360, 0, 0, 0, 0, '' FROM draw;
+	'K' || who || 'X', 'K' || (who / 50) || 'X', char(65 + who % 18, 69 + who / 18 % 11) || (10 + who % 89), 0, NULL,
+	'Country ' || (who % 199), iif(who % 3, 'EU', 'NA'), who * 31 % 19000, who % 360, 0, 0, 0, 0, '' FROM draw;
 WITH RECURSIVE n(i) AS (SELECT (?1 + 1) / 2 UNION ALL SELECT i + 1 FROM n WHERE i < ?2 / 2)
 INSERT INTO noise SELECT i, 1767225600000 + i / 50 * 15000, 'DL1XYZ', iif(i % 2, 'loop', 'dipole'), i % 50, 'ft8',
 	(10 + i / 2 % 8 * 10) || 'm', (i * 7919 % 300 - 1300) / 10.0, 0, 0 FROM n`

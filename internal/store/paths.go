@@ -32,7 +32,7 @@ func (s *Store) Paths(ctx context.Context, filter Filter) (paths []Path, truncat
 		known := map[[3]string]int{}
 		spots := 0
 		var call, band, station, stationGrid, grid, times, snr *column
-		for row := range sc.newestFirst(map[string]**column{
+		for row := range sc.newestFirst(wanted{
 			"call": &call, "band": &band, "station": &station, "station_grid": &stationGrid, "grid": &grid, "time": &times, "snr": &snr,
 		}) {
 			key := [3]string{call.text(row), band.text(row), station.text(row)}

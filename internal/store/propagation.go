@@ -31,9 +31,9 @@ type Steps struct {
 	Count   int       `json:"steps"`
 }
 
-// stepsOver returns the shortest round steps, at most maxSteps, that cover the scan.
-func stepsOver(sc *scan) Steps {
-	first, last := sc.span()
+// divideTime chooses the shortest round steps, at most maxSteps, that cover the scan.
+func (s *scan) divideTime() Steps {
+	first, last := s.span()
 	const minute, hour = 60, 3600
 	round := []int64{30, 2 * minute, 4 * minute, 10 * minute, 30 * minute, hour, 2 * hour, 4 * hour, 12 * hour}
 	i := slices.IndexFunc(round, func(seconds int64) bool { return (last-first)/(1000*seconds) < maxSteps-1 })
@@ -42,7 +42,8 @@ func stepsOver(sc *scan) Steps {
 		ms = 1000 * round[i]
 	}
 	start := first - floorMod(first, ms)
-	return Steps{utc(start), ms / 1000, int((last-start)/ms) + 1}
+	s.steps = Steps{utc(start), ms / 1000, int((last-start)/ms) + 1}
+	return s.steps
 }
 
 func (s *Steps) index(ms int64) int { return int((ms - s.Start.UnixMilli()) / (1000 * s.Seconds)) }
@@ -52,9 +53,9 @@ func floorMod(a, b int64) int64 { return (a%b + b) % b }
 // tally averages decibels that are in tenths.
 type tally struct{ count, sum int64 }
 
-func (t *tally) add(value int64) {
-	t.count++
-	t.sum += value
+func (t *tally) add(count, sum int64) {
+	t.count += count
+	t.sum += sum
 }
 
 // mean is nil if nothing was added.
@@ -74,14 +75,14 @@ type Propagation struct {
 	Groups []*Activity `json:"groups"`
 	// Reach counts spots by bearing, in sectors of 15° from north, and then by
 	// distance, in rings of 1,000 km.
-	Reach [sectors][rings]int `json:"reach"`
+	Reach [sectors][rings]int64 `json:"reach"`
 }
 
 // Activity is the spots of one band, mode, receiver or station.
 type Activity struct {
 	Name string `json:"name"`
 	// Hours counts them by UTC hour of the day.
-	Hours [24]int `json:"hours"`
+	Hours [24]int64 `json:"hours"`
 	// Spots and SNR are their number and mean in each step.
 	Spots []int64    `json:"spots"`
 	SNR   []*float64 `json:"snr"`
@@ -96,10 +97,12 @@ func (s *Store) Propagation(ctx context.Context, filter Filter, by string) (*Pro
 	}
 	p := &Propagation{Groups: []*Activity{}}
 	err := scanning(ctx, s, spotSource, filter, func(sc *scan) error {
-		p.Steps = stepsOver(sc)
+		p.Steps = sc.divideTime()
 		var groups grouper
-		var name, times, snr, km, azimuth *column
-		for sc.next(map[string]**column{by: &name, "time": &times, "snr": &snr, "km": &km, "azimuth": &azimuth}) {
+		var count, name, times, snr, km, azimuth *column
+		activity := wanted{"count": &count, by: &name, "time": &times, "snr": &snr}
+		reach := wanted{"count": &count, "km": &km, "azimuth": &azimuth}
+		for sc.next(activity) {
 			numbers := groups.group(sc, name)
 			if len(groups.keys) > maxGroups {
 				return errTooManyGroups
@@ -107,8 +110,10 @@ func (s *Store) Propagation(ctx context.Context, filter Filter, by string) (*Pro
 			for _, key := range groups.keys[len(p.Groups):] {
 				p.Groups = append(p.Groups, &Activity{Name: key[0], steps: make([]tally, p.Count)})
 			}
-			p.addActivity(sc.rows, numbers, times, snr)
-			p.addReach(sc.rows, km, azimuth)
+			p.addActivity(sc.rows, numbers, count, times, snr)
+			if sc.pick(reach) {
+				p.addReach(sc.rows, count, km, azimuth)
+			}
 		}
 		return nil
 	})
@@ -120,7 +125,7 @@ func (s *Store) Propagation(ctx context.Context, filter Filter, by string) (*Pro
 	return p, err
 }
 
-func (p *Propagation) addActivity(rows []uint16, groups []int, times, snr *column) {
+func (p *Propagation) addActivity(rows []uint16, groups []int, count, times, snr *column) {
 	slot, step, hour := int64(math.MinInt64), 0, int64(0)
 	for i, row := range rows {
 		// Rows come in runs of one slot, which share the divisions.
@@ -128,15 +133,15 @@ func (p *Propagation) addActivity(rows []uint16, groups []int, times, snr *colum
 			slot, step, hour = ms, p.index(ms), floorMod(ms, dayMs)/hourMs
 		}
 		group := p.Groups[groups[i]]
-		group.Hours[hour]++
-		group.steps[step].add(snr.number(row))
+		group.Hours[hour] += count.number(row)
+		group.steps[step].add(count.number(row), snr.number(row))
 	}
 }
 
-func (p *Propagation) addReach(rows []uint16, km, azimuth *column) {
+func (p *Propagation) addReach(rows []uint16, count, km, azimuth *column) {
 	for _, row := range rows {
 		if distance := km.number(row); distance >= 0 {
-			p.Reach[sectorOf(azimuth.number(row))][min(distance/ringKm, rings-1)]++
+			p.Reach[sectorOf(azimuth.number(row))][min(distance/ringKm, rings-1)] += count.number(row)
 		}
 	}
 }
@@ -162,12 +167,12 @@ type NoiseSeries struct {
 func (s *Store) NoiseHistory(ctx context.Context, filter Filter) (*NoiseHistory, error) {
 	h := &NoiseHistory{Series: []*NoiseSeries{}}
 	err := scanning(ctx, s, noiseSource, filter, func(sc *scan) error {
-		h.Steps = stepsOver(sc)
+		h.Steps = sc.divideTime()
 		var groups grouper
 		var series [2 * maxGroups]*NoiseSeries
-		var station, receiver, band, times, db, calibrated *column
-		for sc.next(map[string]**column{
-			"station": &station, "receiver": &receiver, "band": &band, "time": &times, "noise_db": &db, "calibrated": &calibrated,
+		var count, station, receiver, band, times, db, calibrated *column
+		for sc.next(wanted{
+			"count": &count, "station": &station, "receiver": &receiver, "band": &band, "time": &times, "noise_db": &db, "calibrated": &calibrated,
 		}) {
 			numbers := groups.group(sc, station, receiver, band)
 			if len(groups.keys) > maxGroups {
@@ -184,7 +189,7 @@ func (s *Store) NoiseHistory(ctx context.Context, filter Filter) (*NoiseHistory,
 					series[n] = &NoiseSeries{Receiver: Receiver{key[0], key[1]}, Band: key[2], Calibrated: n%2 == 1, steps: make([]tally, h.Count)}
 					h.Series = append(h.Series, series[n])
 				}
-				series[n].steps[step].add(db.number(row))
+				series[n].steps[step].add(count.number(row), db.number(row))
 			}
 		}
 		return nil

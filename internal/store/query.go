@@ -81,7 +81,7 @@ func (p Page) find(sc *scan) (seqs []int64) {
 	passed := func(a, b int64) bool { return p.Cursor > 0 && (p.OldestFirst && a < b || !p.OldestFirst && a > b) }
 	sc.blocks = slices.DeleteFunc(sc.blocks, func(b blockEntry) bool { return passed(b.block, p.Cursor/blockRows) })
 	var seq *column
-	want := map[string]**column{"seq": &seq}
+	want := wanted{"seq": &seq}
 	rows := sc.newestFirst(want)
 	if p.OldestFirst {
 		rows = sc.oldestFirst(want)
@@ -97,7 +97,7 @@ func (p Page) find(sc *scan) (seqs []int64) {
 }
 
 // oldestFirst yields the scan's rows one by one, for the wanted columns to be read at.
-func (s *scan) oldestFirst(want map[string]**column) iter.Seq[uint16] {
+func (s *scan) oldestFirst(want wanted) iter.Seq[uint16] {
 	return func(yield func(uint16) bool) {
 		for s.next(want) {
 			for _, row := range s.rows {
@@ -110,7 +110,7 @@ func (s *scan) oldestFirst(want map[string]**column) iter.Seq[uint16] {
 }
 
 // newestFirst is oldestFirst in reverse.
-func (s *scan) newestFirst(want map[string]**column) iter.Seq[uint16] {
+func (s *scan) newestFirst(want wanted) iter.Seq[uint16] {
 	return func(yield func(uint16) bool) {
 		for slices.Reverse(s.blocks); s.next(want); {
 			for _, row := range slices.Backward(s.rows) {
@@ -148,13 +148,17 @@ func (s *Store) Summarize(ctx context.Context) (Summary, error) {
 		if first, last := sc.span(); len(sc.blocks) > 0 {
 			summary.First, summary.Last = utc(first), utc(last)
 		}
-		var band, mode, country, station, receiver *column
-		for sc.next(map[string]**column{"band": &band, "mode": &mode, "country": &country, "station": &station, "receiver": &receiver}) {
-			summary.Spots += len(sc.rows)
+		var count, band, mode, country, station, receiver *column
+		for sc.next(wanted{"count": &count, "band": &band, "mode": &mode, "station": &station, "receiver": &receiver}) {
+			for _, row := range sc.rows {
+				summary.Spots += int(count.number(row))
+			}
 			bands.add(band)
 			modes.add(mode)
-			countries.add(country)
 			receivers.group(sc, station, receiver)
+			if sc.pick(wanted{"count": &count, "country": &country}) {
+				countries.add(country)
+			}
 		}
 		return nil
 	})
@@ -173,7 +177,7 @@ func (s *Store) RecallGrids(ctx context.Context, atlas *spot.Atlas) error {
 	return scanning(ctx, s, spotSource, Filter{}, func(sc *scan) error {
 		sc.blocks = sc.blocks[max(0, len(sc.blocks)-recalledSpots/blockRows):]
 		var call, grid *column
-		for row := range sc.oldestFirst(map[string]**column{"call": &call, "grid": &grid}) {
+		for row := range sc.oldestFirst(wanted{"call": &call, "grid": &grid}) {
 			if call.text(row) != "" && grid.text(row) != "" {
 				atlas.Remember(call.text(row), grid.text(row))
 			}

@@ -33,40 +33,27 @@ type blockEntry struct {
 // scan reads the rows that a filter picks, a block at a time, from one
 // snapshot of the store. Like a bufio.Scanner, it keeps its first error.
 type scan struct {
-	ctx    context.Context
-	tx     *sql.Tx
-	fetch  *sql.Stmt
-	table  string
-	filter Filter
-	err    error
+	ctx     context.Context
+	tx      *sql.Tx
+	table   string
+	digests []digest
+	filter  Filter
+	// steps are those that times will be counted in, if they will be.
+	steps Steps
+	err   error
 
 	// blocks are those still to come, oldest first unless the caller reverses them.
 	blocks  []blockEntry
 	current blockEntry
-	// rows are the rows of the current block that the filter picks, in order.
-	rows    []uint16
-	columns map[string]*loadedColumn
-}
+	// Once narrowed, rows are those that the filter picks, in order, from the
+	// current block or from the digest of it that prefix names.
+	rows     []uint16
+	prefix   string
+	narrowed bool
 
-type loadedColumn struct {
-	column
-	block int64
-	data  []byte
+	columns    map[string]*loadedColumn
+	statements map[string]*sql.Stmt
 }
-
-// Scan copies a blob into memory that is reused from block to block.
-func (c *loadedColumn) Scan(value any) error {
-	data, _ := value.([]byte)
-	c.data = append(c.data[:0], data...)
-	return nil
-}
-
-var everyRow = func() (rows [blockRows]uint16) {
-	for i := range rows {
-		rows[i] = uint16(i)
-	}
-	return rows
-}()
 
 // scanning runs work on a new scan, and returns the first error of either.
 func scanning[T any](ctx context.Context, s *Store, src *source[T], filter Filter, work func(*scan) error) (err error) {
@@ -86,9 +73,9 @@ func scanning[T any](ctx context.Context, s *Store, src *source[T], filter Filte
 		return err
 	}
 	defer func() { _ = tx.Rollback() }()
-	sc := &scan{ctx: ctx, tx: tx, table: src.table, filter: filter, columns: map[string]*loadedColumn{}}
-	if sc.fetch, err = tx.Prepare("SELECT data FROM block_columns WHERE source = ? AND block = ? AND name = ?"); err != nil {
-		return err
+	sc := &scan{
+		ctx: ctx, tx: tx, table: src.table, digests: src.digests, filter: filter,
+		columns: map[string]*loadedColumn{}, statements: map[string]*sql.Stmt{},
 	}
 	if sc.blocks, err = src.overlapping(sc, &s.drafts); err != nil {
 		return err
@@ -154,102 +141,4 @@ func (s *scan) span() (first, last int64) {
 	}
 	from, to := s.filter.span()
 	return max(first, from), min(last, to)
-}
-
-// next moves to the next block in which the filter picks rows, and loads the
-// named columns into the variables given.
-func (s *scan) next(want map[string]**column) bool {
-	for s.err == nil && len(s.blocks) > 0 {
-		s.current, s.blocks = s.blocks[0], s.blocks[1:]
-		s.rows = append(s.rows[:0], everyRow[:]...)
-		for i := 0; i < len(s.filter.conditions) && len(s.rows) > 0; i++ {
-			s.narrow(&s.filter.conditions[i])
-		}
-		for name, target := range want {
-			if len(s.rows) > 0 {
-				*target = s.column(name)
-			}
-		}
-		if s.err == nil {
-			s.err = s.ctx.Err()
-		}
-		if s.err == nil && len(s.rows) > 0 {
-			return true
-		}
-	}
-	return false
-}
-
-// column returns a column of the current block, and drops rows that it lacks: all, after an error.
-func (s *scan) column(name string) *column {
-	c := s.columns[name]
-	if c == nil {
-		c = &loadedColumn{block: -1}
-		s.columns[name] = c
-	}
-	if c.block != s.current.block && s.err == nil {
-		c.block = s.current.block
-		if s.current.sealed {
-			s.err = s.fetch.QueryRow(s.table, c.block, name).Scan(c)
-		} else {
-			c.data = append(c.data[:0], s.current.columns[name]...)
-		}
-		if s.err == nil {
-			s.err = c.decode(c.data)
-		}
-	}
-	if s.err != nil {
-		s.rows = nil
-		return &column{}
-	}
-	present, _ := slices.BinarySearch(s.rows, uint16(c.rows))
-	s.rows = s.rows[:present]
-	return &c.column
-}
-
-// narrow drops the rows that fail a condition.
-func (s *scan) narrow(c *condition) {
-	if c.accepts != nil {
-		s.narrowByWords(c)
-		return
-	}
-	if c.columns[0] == "time" && c.covers(s.current.first) && c.covers(s.current.last) {
-		return
-	}
-	numbers, kept := s.column(c.columns[0]), 0
-	for _, row := range s.rows {
-		s.rows[kept] = row
-		if c.covers(numbers.number(row)) {
-			kept++
-		}
-	}
-	s.rows = s.rows[:kept]
-}
-
-// narrowByWords tests each word once, and looks at the rows only if one passes.
-func (s *scan) narrowByWords(c *condition) {
-	var accepted, picked [blockRows]uint8
-	found := false
-	for _, name := range c.columns {
-		text, passes := s.column(name), false
-		for code, word := range text.words {
-			accepted[code] = 0
-			if c.accepts(word) {
-				accepted[code], passes, found = 1, true, true
-			}
-		}
-		if passes {
-			for _, row := range s.rows {
-				picked[row] |= accepted[text.code(row)%blockRows]
-			}
-		}
-	}
-	kept := 0
-	if found {
-		for _, row := range s.rows {
-			s.rows[kept] = row
-			kept += int(picked[row])
-		}
-	}
-	s.rows = s.rows[:kept]
 }

@@ -58,9 +58,11 @@ func BenchmarkViews(b *testing.B) {
 		{"map-rare", "paths?country=Country+7"},
 		{"bands", "propagation", "noise/history"},
 		{"bands-filtered", "propagation?band=20m&receiver=loop", "noise/history?band=20m&receiver=loop"},
+		{"bands-by-country", "propagation?country=Country+7", "noise/history"},
+		{"one-call-every-day", "propagation?call=K1X", "spots?call=K1X&limit=1000"},
 		{"one-call", "propagation?call=K5000X", "spots?call=K5000X&limit=1000"},
 		{"compare", "compare?a=loop&b=dipole"},
-		{"dxpedition", "foxes", "fox?call=K510X"},
+		{"dxpedition", "foxes", "fox?call=K520X"},
 	} {
 		b.Run(view[0], func(b *testing.B) {
 			start := cpuTime()
