@@ -111,6 +111,8 @@ func TestErrorsSayWhatToChange(t *testing.T) {
 		{"[station]", "[station]\ndata_dir = \"C:\\Users\\me\"", "line 3: a backslash between double quotes"},
 		{"[station]", "[store]\nmax_age = 30\n[station]", "write it with a unit"},
 		{"[station]", "web = true\n[station]", "write [web] on a line of its own"},
+		{"# Café", "```toml\n#", "line 1: a Markdown fence"},
+		{"dongle", "\x95\\", "line 7: a character that is not UTF-8"},
 		{"# Café", "\x00\x00\x01", "not a text file"},
 		{"# Café", strings.Repeat("#", maxSize), "at most"},
 	} {

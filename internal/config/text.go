@@ -68,6 +68,8 @@ func explain(line, cause string) string {
 		return cause + ": keep one, or write [[receiver]] above each receiver"
 	}
 	for _, slip := range []struct{ pattern, advice string }{
+		{`^[^#]*\x{fffd}`, "a character that is not UTF-8: save the file as UTF-8"},
+		{"^\\s*```", "a Markdown fence, copied with the example: remove the line"},
 		{`^[^#]*[“”‘’„«»]`, `curly quotes: replace them with plain ones (")`},
 		{`^[^#"']*[\x{a0}\x{200b}\x{202f}\x{3000}\x{feff}]`, "an invisible or no-break space: type the line's spaces again"},
 		{`^[^#]*"[^"]*\\`, `a backslash between double quotes: put the text in single quotes, as in 'C:\spots'`},

@@ -218,6 +218,8 @@ func (s *Station) work(ctx context.Context, stop func()) error {
 				errs[i] = s.blame(r, err)
 				if r.Status().Samples == 0 {
 					stop()
+				} else if !s.Guest {
+					s.Log.Error("a receiver has ended early", "error", errs[i])
 				}
 			}
 		})

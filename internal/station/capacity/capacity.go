@@ -40,6 +40,8 @@ type Decoder struct {
 	Seconds float64 `json:"seconds"`
 	// Channels is how many the whole machine decodes in real time.
 	Channels int `json:"channels"`
+	// Prompt is how many of them it decodes within a second.
+	Prompt int `json:"channels_within_1s"`
 }
 
 // Channelizer is the cost of cutting FT8 channels from a radio's span.
@@ -119,6 +121,7 @@ func timeDecoder(m *mode.Mode, slots []mode.Slot, depth mode.Depth, cores int) D
 	group.Wait()
 	d.Seconds, d.Spots = d.Seconds/float64(cores*timedSlots), d.Spots/float64(cores*timedSlots)
 	d.Channels = int((1 - Spare) * float64(cores) * m.Period.Seconds() / d.Seconds)
+	d.Prompt = int(float64(cores) / d.Seconds)
 	return d
 }
 

@@ -71,7 +71,8 @@ type Status struct {
 type trouble int
 
 const (
-	badLevel trouble = iota
+	wrongRate trouble = iota
+	badLevel
 	mirrored
 	wrongClock
 	wrongPPM
@@ -240,6 +241,17 @@ func (d *doctor) judgeLevels(stream int, level Level) {
 			worst = Sound
 		}
 		d.advise(badLevel, worst.Advice())
+	})
+}
+
+// judgePace takes the rate at which samples arrive, or zero if it is the stated one.
+func (d *doctor) judgePace(rate float64) {
+	d.update(func(s *Status) {
+		text := ""
+		if rate != 0 {
+			text = fmt.Sprintf("about %.0f samples arrive a second, not %d: check rate and format, and that the link can carry so many", rate, s.Rate)
+		}
+		d.advise(wrongRate, text)
 	})
 }
 

@@ -167,6 +167,16 @@ func TestSaysWhyNothingDecodes(t *testing.T) {
 	}
 }
 
+func TestWrongRateIsFound(t *testing.T) {
+	replaceDecoder(t, func(*mode.Slot) []mode.Decode { return nil })
+	synctest.Test(t, func(t *testing.T) {
+		status := newBench(t, plan.Config{}, &radio{ppm: 250_000}).run(t, 45*time.Second)
+		if len(status.Advice) != 1 || !strings.Contains(status.Advice[0], "about 10000 samples arrive a second, not 8000") {
+			t.Errorf("%+v", status)
+		}
+	})
+}
+
 func TestCrystalErrorIsOfferedOrApplied(t *testing.T) {
 	replaceDecoder(t, func(*mode.Slot) []mode.Decode { return []mode.Decode{{}} })
 	for _, apply := range []bool{false, true} {

@@ -28,6 +28,7 @@ type stream struct {
 
 	tuning   *tuning // nil until the first block
 	levels   levels
+	pace     pace
 	spectrum spectrum
 	// nextProbe is the position from which silence is looked into again.
 	nextProbe float64
@@ -70,6 +71,9 @@ func (s *stream) take(block sdr.Block) error {
 	switch {
 	case r.info.Live:
 		s.steer(block, samples, !retuned)
+		if rate, judged := s.pace.add(block.Lost+samples, block.Arrival, s.Rate); judged && s.index == 0 {
+			r.doctor.judgePace(rate)
+		}
 	case !block.Time.IsZero():
 		s.jumpTo(block.Time)
 	}
