@@ -1,8 +1,8 @@
 // Package collector stores what other stations publish to an MQTT broker.
 //
 // Its session at the broker outlasts a connection, and it acknowledges a message
-// only once that is committed. So the broker keeps whatever is not yet stored,
-// and the store drops whatever comes twice.
+// only once that is in its spool. So a record is always with the broker, in the
+// spool or in the store, and the store drops whatever comes twice.
 package collector
 
 import (
@@ -21,12 +21,12 @@ import (
 )
 
 const (
-	// largestBatch bounds the messages in one commit, and those waiting for it.
-	largestBatch = 2000
+	// inboxSize bounds the messages that are received but not yet spooled.
+	inboxSize = 500
+	// commitSpacing is the time between commits, and between attempts on a full spool.
+	commitSpacing = 500 * time.Millisecond
 	// The pause before connecting again doubles from firstPause to longestPause.
 	firstPause, longestPause = 250 * time.Millisecond, 15 * time.Second
-	// diskPause is the time between attempts on a store that refuses writes.
-	diskPause = 10 * time.Second
 	// complaintSpacing keeps a station that sends nonsense from flooding the log.
 	complaintSpacing = time.Minute
 )
@@ -62,6 +62,7 @@ type Status struct {
 type Collector struct {
 	options    Options
 	source     source
+	spool      *spool
 	log        *slog.Logger
 	complained time.Time
 
@@ -126,6 +127,51 @@ func (s source) subscribe(ctx context.Context, settings *paho.ClientOptions) (*b
 
 // Run collects until ctx ends, connecting again whenever it must.
 func (c *Collector) Run(ctx context.Context) {
+	var err error
+	if c.spool, err = openSpool(c.options.Store.Dir(), c.source.String()+c.source.clientID); err != nil {
+		c.log.Warn("cannot spool; a crash can lose the last second's spots", "error", err)
+		c.spool = &spool{}
+	}
+	defer c.spool.close()
+	receiving, ended := context.WithCancel(context.WithoutCancel(ctx))
+	go func() {
+		defer ended()
+		c.receive(ctx)
+	}()
+	for more := true; more; {
+		more = sleep(receiving, commitSpacing)
+		if !c.commit(receiving) {
+			return
+		}
+	}
+}
+
+// commit moves the spool's records to the store. It returns false if ctx ends
+// while the disk refuses them.
+func (c *Collector) commit(ctx context.Context) bool {
+	batch := c.spool.take()
+	if batch.Collected = true; batch.Len() > 0 {
+		c.options.Store.Add(batch, func(fresh store.Batch) {
+			c.update(func(s *Status) {
+				s.Stored += int64(fresh.Len())
+				s.Duplicates += int64(batch.Len() - fresh.Len())
+			})
+			if c.options.Stored != nil && fresh.Len() > 0 {
+				c.options.Stored(fresh)
+			}
+		})
+		for c.options.Store.Flush() != nil {
+			if !sleep(ctx, commitSpacing) {
+				return false
+			}
+		}
+	}
+	c.spool.release()
+	return true
+}
+
+// receive runs one session after another.
+func (c *Collector) receive(ctx context.Context) {
 	var pause time.Duration
 	for {
 		began := time.Now()
@@ -154,7 +200,7 @@ func (c *Collector) session(ctx context.Context) error {
 		return err
 	}
 	ctx, end := context.WithCancel(ctx)
-	inbox := make(chan paho.Message, largestBatch)
+	inbox := make(chan paho.Message, inboxSize)
 	settings.SetCleanSession(false).SetAutoAckDisabled(true).SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) {
 		select {
 		case inbox <- m:
@@ -162,8 +208,8 @@ func (c *Collector) session(ctx context.Context) error {
 		}
 	})
 	// What the session has saved up arrives before the subscription is confirmed.
-	var storing sync.WaitGroup
-	storing.Go(func() { c.storeAll(ctx, inbox) })
+	var spooling sync.WaitGroup
+	spooling.Go(func() { c.spoolAll(ctx, inbox) })
 	client, err := c.source.subscribe(ctx, settings)
 	if err == nil {
 		defer client.Close()
@@ -178,13 +224,13 @@ func (c *Collector) session(ctx context.Context) error {
 		c.update(func(s *Status) { s.Connected = false })
 	}
 	end()
-	storing.Wait()
+	spooling.Wait()
 	return err
 }
 
-// storeAll commits whatever has arrived, again and again. It never waits for
-// more, since a broker sends only so many messages ahead of the acknowledgements.
-func (c *Collector) storeAll(ctx context.Context, inbox <-chan paho.Message) {
+// spoolAll spools and acknowledges messages as they arrive. While the spool takes
+// no more, they stay with the broker.
+func (c *Collector) spoolAll(ctx context.Context, inbox <-chan paho.Message) {
 	for {
 		var messages []paho.Message
 		select {
@@ -196,9 +242,10 @@ func (c *Collector) storeAll(ctx context.Context, inbox <-chan paho.Message) {
 		for range len(inbox) {
 			messages = append(messages, <-inbox)
 		}
-		c.add(messages)
-		for c.options.Store.Flush() != nil {
-			if !sleep(ctx, diskPause) {
+		batch := c.read(messages)
+		for err := c.spool.add(batch); err != nil; err = c.spool.add(batch) {
+			c.update(func(s *Status) { s.LastError = "leaving messages with the broker: " + err.Error() })
+			if !sleep(ctx, commitSpacing) {
 				return
 			}
 		}
@@ -208,24 +255,14 @@ func (c *Collector) storeAll(ctx context.Context, inbox <-chan paho.Message) {
 	}
 }
 
-func (c *Collector) add(messages []paho.Message) {
-	batch, now, read := store.Batch{Collected: true}, time.Now(), 0
+func (c *Collector) read(messages []paho.Message) (batch store.Batch) {
+	now := time.Now()
 	for _, m := range messages {
 		if err := readMessage(&batch, strings.TrimPrefix(m.Topic(), c.source.prefix+"/"), m.Payload(), now); err != nil {
 			c.reject(fmt.Errorf("a message on %.100q was not stored: %w", m.Topic(), err))
-			continue
 		}
-		read++
 	}
-	c.options.Store.Add(batch, func(fresh store.Batch) {
-		c.update(func(s *Status) {
-			s.Stored += int64(fresh.Len())
-			s.Duplicates += int64(read - fresh.Len())
-		})
-		if c.options.Stored != nil && fresh.Len() > 0 {
-			c.options.Stored(fresh)
-		}
-	})
+	return batch
 }
 
 func (c *Collector) reject(err error) {

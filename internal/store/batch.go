@@ -15,12 +15,13 @@ const queuedBatches = 4096
 var errClosed = errors.New("the store is not open for writing")
 
 // Batch is records that are stored together.
+// A collector's spool keeps its JSON form from one run to the next.
 type Batch struct {
-	Spots         []spot.Spot
-	Noise         []spot.Noise
-	Transmissions []spot.Transmission
+	Spots         []spot.Spot         `json:"spots,omitempty"`
+	Noise         []spot.Noise        `json:"noise,omitempty"`
+	Transmissions []spot.Transmission `json:"transmissions,omitempty"`
 	// Collected marks other stations' records, which no reporter is given.
-	Collected bool
+	Collected bool `json:"-"`
 }
 
 // addition is a batch on its way to the writer.

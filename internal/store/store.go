@@ -176,6 +176,14 @@ func Check(dir string) error {
 	return nil
 }
 
+// Dir returns the store's folder, or nothing if it is in memory.
+func (s *Store) Dir() string {
+	if s.Status().InMemory {
+		return ""
+	}
+	return s.options.Dir
+}
+
 // Status returns the store's health.
 func (s *Store) Status() Status {
 	s.mu.Lock()

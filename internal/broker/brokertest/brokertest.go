@@ -75,7 +75,6 @@ func (b *Broker) Stop(signal os.Signal) {
 func (b *Broker) Restart() {
 	b.t.Helper()
 	process := exec.Command(testenv.Program(b.t, "mosquitto", "mosquitto"), "-c", b.config)
-	process.Stderr = os.Stderr
 	if err := process.Start(); err != nil {
 		b.t.Fatal(err)
 	}
