@@ -24,8 +24,6 @@ const (
 	drainAttempts = 3
 	drainPause    = 300 * time.Millisecond
 	slowFailure   = 3 * time.Second
-	// readEntries is how much of the outbox is read at a time.
-	readEntries = 500
 	// longestSleep bounds a wait in which nothing is due.
 	longestSleep = time.Minute
 )
@@ -106,7 +104,7 @@ func (c *courier) drained(head int64) bool {
 func (c *courier) load(ctx context.Context, head int64) {
 	expired := c.queue.expire(time.Now())
 	for c.read < head && !c.queue.full() && ctx.Err() == nil {
-		entries, through, err := c.store.Entries(c.read, readEntries)
+		entries, through, err := c.store.Entries(c.read)
 		if err != nil {
 			if !time.Now().Before(c.resume) {
 				c.fail(fmt.Errorf("cannot read the store: %w", err), 0)

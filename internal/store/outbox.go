@@ -1,8 +1,8 @@
 package store
 
 import (
+	"cmp"
 	"database/sql"
-	"encoding/json"
 	"maps"
 	"slices"
 	"sync"
@@ -12,7 +12,7 @@ import (
 
 // Entry is a record with its place in the outbox.
 type Entry struct {
-	Seq int64
+	Seq int64 `json:"seq"`
 	publish.Record
 }
 
@@ -103,26 +103,13 @@ func (c outboxChange) save(tx *sql.Tx) error {
 			return err
 		}
 	}
-	rows := make([]outboxRow, 0, len(c.entries))
-	for _, e := range c.entries {
-		// Only a number that is not finite fails here, and no reporter could send that.
-		if text, err := json.Marshal(e.Record); err == nil {
-			rows = append(rows, outboxRow{e.Seq, millis(e.Time()), string(text)})
-		}
+	var parcels []parcel
+	for entries := range slices.Chunk(c.entries, parcelEntries) {
+		parcels = append(parcels, pack(entries))
 	}
-	_, err := insertNew(tx, "outbox", outboxColumns, outboxFields, rows)
+	_, err := insertNew(tx, "outbox", parcelColumns, parcelFields, parcels)
 	return err
 }
-
-type outboxRow struct {
-	seq    int64
-	time   millis
-	record string
-}
-
-const outboxColumns = "seq, time, record"
-
-func outboxFields(r *outboxRow) []any { return []any{&r.seq, &r.time, &r.record} }
 
 // saved shows readers a change that was committed.
 func (o *outbox) saved(change outboxChange) {
@@ -178,43 +165,37 @@ func (s *Store) Head() (int64, <-chan struct{}) {
 	return s.outbox.head, s.outbox.grown
 }
 
-// Entries returns up to limit entries that follow after, and the number that it
+// Entries returns some of the entries that follow after, and the number that it
 // has read through, which is where to go on from. Numbers may have gaps.
-func (s *Store) Entries(after int64, limit int) (entries []Entry, through int64, err error) {
+func (s *Store) Entries(after int64) (entries []Entry, through int64, err error) {
 	o := &s.outbox
 	o.mu.Lock()
 	head, stored, unsaved := o.head, o.stored, o.unsaved
 	o.mu.Unlock()
 	if after < stored {
-		return s.storedEntries(after, stored, limit)
+		return s.storedEntries(after, stored)
 	}
-	first, _ := slices.BinarySearchFunc(unsaved, after+1, func(e Entry, seq int64) int { return int(e.Seq - seq) })
-	entries = unsaved[first:min(len(unsaved), first+limit)]
-	if len(entries) == limit {
-		head = entries[limit-1].Seq
+	first, _ := slices.BinarySearchFunc(unsaved, after+1, func(e Entry, seq int64) int { return cmp.Compare(e.Seq, seq) })
+	if entries = unsaved[first:]; len(entries) > parcelEntries {
+		entries, head = entries[:parcelEntries], entries[parcelEntries-1].Seq
 	}
 	return slices.Clone(entries), head, nil
 }
 
-func (s *Store) storedEntries(after, through int64, limit int) ([]Entry, int64, error) {
-	rows, err := selectAll(s.deliver, outboxFields,
-		"SELECT "+outboxColumns+" FROM outbox WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT ?", after, through, limit)
+func (s *Store) storedEntries(after, stored int64) ([]Entry, int64, error) {
+	next, err := selectAll(s.deliver, parcelFields,
+		"SELECT "+parcelColumns+" FROM outbox WHERE seq > ? AND seq <= ? ORDER BY seq LIMIT 1", after, stored)
 	if err != nil {
 		return nil, after, err
 	}
-	if len(rows) == limit {
-		through = rows[limit-1].seq
+	if len(next) == 0 {
+		return nil, stored, nil
 	}
-	entries := make([]Entry, 0, len(rows))
-	for _, row := range rows {
-		e := Entry{Seq: row.seq}
-		if err := json.Unmarshal([]byte(row.record), &e.Record); err != nil {
-			s.options.Log.Warn("skipping a damaged record in the outbox", "seq", row.seq, "error", err)
-			continue
-		}
-		entries = append(entries, e)
+	entries, err := next[0].unpack(after)
+	if err != nil {
+		s.options.Log.Warn("skipping damaged records in the outbox", "through", next[0].seq, "error", err)
 	}
-	return entries, through, nil
+	return entries, next[0].seq, nil
 }
 
 // Advance notes that a reporter is done with the entries through seq. That is

@@ -10,16 +10,17 @@ import (
 
 	"pgregory.net/rapid"
 
+	"github.com/bandskim/bandskim/publish"
 	"github.com/bandskim/bandskim/spot"
 )
 
 // fataler is a test, or a run of a property.
 type fataler interface{ Fatal(...any) }
 
-// owedAfter reads the outbox to its end in small steps.
+// owedAfter reads the outbox to its end.
 func owedAfter(t fataler, s *Store, cursor int64) (entries []Entry) {
 	for head, _ := s.Head(); cursor < head; {
-		some, through, err := s.Entries(cursor, 7)
+		some, through, err := s.Entries(cursor)
 		if err != nil || through <= cursor {
 			t.Fatal("stuck at", cursor, err)
 		}
@@ -103,7 +104,7 @@ func TestAFullDiskStopsNeitherPrintingNorReporting(t *testing.T) {
 		}
 		fillDisk(t, s, false)
 		time.Sleep(2 * retrySpacing)
-		if status := s.Status(); status.Error != "" || status.Held != 0 || rowCount(t, s, "spots") != 3100 || rowCount(t, s, "outbox") != 3100 {
+		if status := s.Status(); status.Error != "" || status.Held != 0 || rowCount(t, s, "spots") != 3100 || len(owedAfter(t, s, 0)) != 3100 {
 			t.Errorf("with room again: %+v, %d spots", status, rowCount(t, s, "spots"))
 		}
 	})
@@ -171,6 +172,18 @@ func TestASlotSharesFewCommits(t *testing.T) {
 		time.Sleep(time.Second)
 		if err := s.Flush(); err != nil || len(commits) != 3 {
 			t.Errorf("40 channels in a second made these commits: %v, %v", commits, err)
+		}
+	})
+}
+
+func FuzzParcel(f *testing.F) {
+	whole := pack([]Entry{{1, publish.Record{Spot: &numberedSpots(0, 1)[0]}}, {2, publish.Record{Noise: &spot.Noise{}}}}).entries
+	f.Add(whole)
+	f.Add(whole[:len(whole)/2])
+	f.Fuzz(func(t *testing.T, packed []byte) {
+		entries, _ := parcel{seq: 2, entries: packed}.unpack(1)
+		if len(entries) > 1 || (len(entries) == 1 && entries[0].Seq != 2) {
+			t.Errorf("read %+v", entries)
 		}
 	})
 }

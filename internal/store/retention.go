@@ -104,7 +104,7 @@ func deleteThrough(tx *sql.Tx, ms int64, needRoom bool) (deleted bool, err error
 	if needRoom {
 		// The outbox is close to time order, so its start is all that need be searched.
 		statements = append(statements, fmt.Sprintf(
-			"DELETE FROM outbox WHERE time <= ? AND seq < (SELECT min(seq) FROM outbox) + %d", 10*stepRows))
+			"DELETE FROM outbox WHERE time <= ? AND seq IN (SELECT seq FROM outbox ORDER BY seq LIMIT %d)", stepRows))
 	}
 	for _, statement := range statements {
 		result, err := tx.Exec(statement, ms)

@@ -24,7 +24,7 @@ func TestRetentionByAge(t *testing.T) {
 			if len(kept) != want || kept[want-1].ID != spots[4999].ID || (rowCount(t, s, "noise") == 2) != (maxAge == 0) {
 				t.Errorf("max_age %v kept %d spots and %d noise readings", maxAge, len(kept), rowCount(t, s, "noise"))
 			}
-			if owed := rowCount(t, s, "outbox"); owed != 5002 {
+			if owed := len(owedAfter(t, s, 0)); owed != 5002 {
 				t.Errorf("max_age %v left %d records owed, want all", maxAge, owed)
 			}
 		})
@@ -39,16 +39,16 @@ func TestRetentionBySizeKeepsTheNewestAndShrinksTheFile(t *testing.T) {
 		synctest.Wait()
 		spots := numberedSpots(0, 12000)
 		for i := range spots {
-			spots[i].Raw = strings.Repeat("x", 400)
+			spots[i].Raw = strings.Repeat("x", 800)
 		}
 		mustCommit(t, s, Batch{Spots: spots})
 		before := s.Status().Bytes
 		time.Sleep(2 * choreSpacing)
 		kept, owed := storedSpots(t, s), owedAfter(t, s, 0)
-		if after := s.Status().Bytes; before < 3*smallestMaxSize || after > smallestMaxSize || len(kept) < 1000 {
+		if after := s.Status().Bytes; before < 2*smallestMaxSize || after > smallestMaxSize || len(kept) < 1000 {
 			t.Fatalf("%d bytes became %d, with %d spots", before, after, len(kept))
 		}
-		if kept[0].ID != spots[len(spots)-len(kept)].ID || len(owed) != len(kept) {
+		if kept[0].ID != spots[len(spots)-len(kept)].ID || len(owed) < len(kept) || len(owed) > len(kept)+parcelEntries {
 			t.Errorf("kept %d spots from %s, and %d are owed", len(kept), kept[0].ID, len(owed))
 		}
 		_ = s.Close()

@@ -87,11 +87,11 @@ CREATE TABLE calls (
 	heard INTEGER NOT NULL
 ) WITHOUT ROWID;
 
--- The records that some reporter still owes, as JSON.
+-- The records that some reporter still owes, several to a row.
 CREATE TABLE outbox (
-	seq    INTEGER PRIMARY KEY,
-	time   INTEGER NOT NULL,
-	record TEXT NOT NULL
+	seq     INTEGER PRIMARY KEY,
+	time    INTEGER NOT NULL,
+	entries BLOB NOT NULL
 );
 
 -- The last outbox entry that each reporter is done with.

@@ -75,11 +75,11 @@ CREATE TABLE calls (
 	heard INTEGER NOT NULL
 ) WITHOUT ROWID;
 
--- The records that some reporter still owes, as JSON.
+-- The records that some reporter still owes, several to a row.
 CREATE TABLE outbox (
-	seq    INTEGER PRIMARY KEY,
-	time   INTEGER NOT NULL,
-	record TEXT NOT NULL
+	seq     INTEGER PRIMARY KEY,
+	time    INTEGER NOT NULL,
+	entries BLOB NOT NULL
 );
 
 -- The last outbox entry that each reporter is done with.
@@ -119,13 +119,13 @@ INSERT INTO noise VALUES (1, 1767268800000, 'DL1XYZ', 'dongle', 14095600, 'wspr'
 INSERT INTO transmissions VALUES (1767268800000, 'DL1XYZ', 'wspr', 'DL1XYZ JN58 23', '40m', 7038600, 1500, 23, 12.5, 'high SWR');
 INSERT INTO calls VALUES ('PJ4/K1ABC', 'FK52ud', 1767268800000);
 INSERT INTO cursors VALUES ('mqtt', 43), ('wsprnet', 40);
-INSERT INTO outbox VALUES
-	(41, 1767268800000, '{"spot":{"id":"0123456789abcdef","time":"2026-01-01T12:00:00Z","mode":"wspr","message":"<PJ4/K1ABC> FK52UD 37",
-		"snr":-21.5,"dt":0.25,"audio_hz":1450.5,"drift":-1,"spread_hz":0.125,"ping_s":0.5,"raw":"raw",
-		"band":"20m","dial_hz":14095600,"freq_hz":14097050.5,"receiver":"dongle","station":"DL1XYZ","station_grid":"JN58",
-		"call":"PJ4/K1ABC","to":"W1AW","grid":"FK52ud","dbm":37,"country":"Bonaire","continent":"SA","km":8100,"azimuth":270.5,
-		"assisted":true,"hashed":true,"replayed":true,"file":"a.wav"}}'),
-	(42, 1767268800000, '{"noise":{"time":"2026-01-01T12:00:00Z","mode":"wspr","band":"20m","dial_hz":14095600,
-		"receiver":"dongle","station":"DL1XYZ","noise_db":-141.5,"calibrated":true}}'),
-	(43, 1767268800000, '{"transmission":{"time":"2026-01-01T12:00:00Z","mode":"wspr","message":"DL1XYZ JN58 23","band":"40m",
-		"dial_hz":7038600,"audio_hz":1500,"dbm":23,"station":"DL1XYZ","seconds":12.5,"fault":"high SWR"}}');
+-- Entries 41 to 43 are the spot, the noise and the transmission above: lines of JSON, in zlib's format.
+INSERT INTO outbox VALUES (43, 1767268800000, unhex('
+789c9552516bdb30107edfaf30f7ec64926cc7a9198374650fed1863ddc8da972047b22d66cba96437b4a1ff7d776a885b186c0561f4dd9d75df7ddf
+1dc0eb3b28521e83dff5031407300a0a605c2469b6c89767b2dc2a5d410c83e9346604138b19e3787e70513086e716b35daf28bbf73b47487b2f6b0a
+7cf87699bebfe2abf34f1fa3cf5799f8791125395678eba098093ecf6250d897cd05dee4a84cbf691ea1e069c642ce990ad3b340d069a94296cd3995
+ef8cad379e200227f7d88fbe3194d2aac0b543a08c6c8f6fb2b36cc1580c95d377a750ce9e5b39bdd5e65e232f50bdad5b4d34073998de62e8e20bff
+75733b8536b50b4a5d7ecd9618ddcab645749a9604eb31b0e6ab35de8fc5a4c0a88853d94191e4f85f3fdac13d60eebcb7d2386abaeded60acb63837
+5caf30f01b8b979c88cb47d38d430385c80367e9bdf183c6b70737ea181ae99b0939bd6be5c3842bd3922772be97f7f0f4f4ee70745fc4607be335d9
+ff169bff25f37f2a1a7a6f544936a76123504d533a791aec05d7048575d2facee0e8f4cedb284f9bf9dc3e22ff22914cd3a4afa7c959b20cc3bcd8cd
+8c70b050247fdf118d1e2adc4c2e689c4a8e2d99d998ba89aed7df49fb3f698c001a', char(10, 13)));
