@@ -18,6 +18,6 @@ func Modes() []*mode.Mode {
 		Name: "ft8", Family: "FT8", Period: 15 * time.Second, Baseband: gfsk.Wide,
 		Source: gfsk.Message77, Code: ldpc.FT8, Tones: []int{0, 1, 3, 2, 5, 6, 4, 7},
 		Symbols: 79, Sync: []gfsk.Sync{{At: 0, Tones: costas}, {At: 36, Tones: costas}, {At: 72, Tones: costas}},
-		SymbolSeconds: 0.16, StartSeconds: 0.5, MinDT: -2.6, MaxDT: 3.2, BT: 2, Ramp: 1.0 / 8,
+		SymbolSeconds: 0.16, StartSeconds: 0.5, MinDT: -2.6, MaxDT: 3.2, BT: 2, Ramp: 1.0 / 8, FittedNoise: true,
 	}.Mode()}
 }

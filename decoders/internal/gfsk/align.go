@@ -99,7 +99,7 @@ func argMax(x []float32) int {
 // pilots' spectrum is the Doppler spectrum, and is strongest at the right timing.
 func (a *aligner) fine(p place) alignment {
 	y, w := a.column, a.bank.delays
-	y.weigh(a.cells.signal, a.cells.pilotWeights())
+	y.weigh(a.cells.signal, a.cells.weights)
 	correlate(a.pilots.re, a.pilots.im, y.re, y.im, w.re, w.im, lanes)
 	noise := y.energy() + 1e-30
 
@@ -118,17 +118,13 @@ func (a *aligner) fine(p place) alignment {
 		steady:         steady.pitch[lane] - fading.pitch[lane],
 		steadyStrength: steady.power[lane] / noise, strength: fading.power[lane] / noise,
 	}
-	if result.strength < float32(2) {
+	if result.strength < float32(2.5) {
 		return result
 	}
 
-	for k := range a.Symbols {
-		re, im := a.pilots.re[k*lanes+lane], a.pilots.im[k*lanes+lane]
-		*(*vector)(y.re[k*lanes:]), *(*vector)(y.im[k*lanes:]) = splat(re), splat(im)
-	}
-	y.mul(y, a.bank.chirps)
+	turnRows(y.re, y.im, a.bank.chirps.re, a.bank.chirps.im, a.pilots.re[lane:], a.pilots.im[lane:], lanes)
 	driftSteady, driftFading := a.doppler(y, 0.25)
-	best := score[lane] * float32(1.1)
+	best := score[lane] * float32(1.2)
 	for lane := range lanes {
 		if s := driftSteady.power[lane] + float32(4)*driftFading.power[lane]; s > best {
 			best = s
@@ -176,11 +172,10 @@ func (a *aligner) doppler(pilots signal, within float64) (steady, fading peaks) 
 
 // highest finds the peaks of rows that are centred on pitch 0, with n rows to a tone.
 func highest(rows []float32, n int) (p peaks) {
-	var found [2]vector
-	maxRows(found[:], rows)
-	p.power = found[0]
+	var found vector
+	maxRows(p.power[:], found[:], rows)
 	count := len(rows) / lanes
-	for lane, at := range found[1] {
+	for lane, at := range found {
 		row, i := float64(at), int(at)*lanes+lane
 		if int(at) > 0 && int(at) < count-1 {
 			row += vertex(rows[i-lanes], rows[i], rows[i+lanes])

@@ -16,7 +16,9 @@ type bank struct {
 	// toneOf gives the tone in each lane of a symbol's cells. Lane v holds the
 	// tone that carries the value v; lanes to spare hold the neighbouring tones.
 	toneOf [lanes]int
-	symbol signal // a symbol's samples to its cells
+	// possible is 1 in the lanes that each symbol may use.
+	possible []float32
+	symbol   signal // a symbol's samples to its cells
 
 	// blocks match each sync block at eight pitches, pitchStep apart.
 	blocks    []signal
@@ -48,6 +50,12 @@ func newBank(f *frame) bank {
 		pitchStep: 0.08, delayStep: 1 / float64(6*f.tones), fft: dsp.NewFFT(dsp.FastLen(3 * f.Symbols)),
 	}
 	copy(b.toneOf[:], f.Tones)
+	b.possible = make([]float32, f.Symbols*lanes)
+	for i := range b.possible {
+		if value := int(f.known[i/lanes]); value == i%lanes || (value < 0 && i%lanes < f.tones) {
+			b.possible[i] = 1
+		}
+	}
 	table := func(rows int, size float64, turns func(row, lane int) float64) signal {
 		w := newSignal(rows * lanes)
 		for i := range w.re {

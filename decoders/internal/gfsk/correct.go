@@ -55,7 +55,7 @@ func (c *corrector) begin() { copy(c.first, c.tracker.likelihoods) }
 // blind decodes with no guess at the message, under every model of the channel.
 func (c *corrector) blind(e *effort, information float32) (verdict, bool) {
 	copy(c.bias, c.usual)
-	if v, ok := c.propagate(e.iterations, e.revise); ok {
+	if v, ok := c.propagate(e.iterations); ok {
 		return v, true
 	}
 	if information < e.searchFrom {
@@ -90,15 +90,12 @@ func (c *corrector) guided(e *effort, model int, guesses []guess) (verdict, bool
 	if len(guesses) == 0 {
 		return verdict{}, false
 	}
-	for i := range c.first {
-		c.tracker.likelihoods[i] = splat(c.first[i][model])
-	}
-	copy(c.bias, c.usual)
+	c.spread(model)
 	for lane, g := range guesses {
 		c.fix(lane, c.Source.To, g.to)
 		c.fix(lane, c.Source.From, g.from)
 	}
-	if v, ok := c.propagate(6, false); ok {
+	if v, ok := c.propagate(6); ok {
 		return v, true
 	}
 	for lane, g := range guesses {
@@ -111,6 +108,39 @@ func (c *corrector) guided(e *effort, model int, guesses []guess) (verdict, bool
 		}
 	}
 	return verdict{}, false
+}
+
+// lateStarts are the numbers of data symbols at the start of a frame that may
+// belong to another message, since operators often change theirs after it has begun.
+var lateStarts = [lanes]int{5, 9, 13, 16, 19, 22, 25, 28}
+
+// late decodes under one model of the channel, with more of the start erased in each lane.
+func (c *corrector) late(model int) (verdict, bool) {
+	c.spread(model)
+	for lane, erased := range lateStarts {
+		for _, k := range c.data[:erased*3/c.bits] {
+			for v := range c.tones {
+				c.tracker.likelihoods[int(k)*c.tones+v][lane] = 1
+			}
+		}
+	}
+	if v, ok := c.propagate(12); ok {
+		return v, true
+	}
+	// With much erased the checks say little, but what is left is sound.
+	const lane = lanes - 2
+	for _, w := range c.search.List(c.ranked(lane), ldpc.Two) {
+		return c.judge.weigh(&w)
+	}
+	return verdict{}, false
+}
+
+// spread gives every lane the first likelihoods of one model, and the usual bias.
+func (c *corrector) spread(model int) {
+	for i := range c.first {
+		c.tracker.likelihoods[i] = splat(c.first[i][model])
+	}
+	copy(c.bias, c.usual)
 }
 
 // certain is the odds of a bit that is guessed.
@@ -129,10 +159,14 @@ func (c *corrector) fix(lane int, f Field, value uint32) {
 	}
 }
 
-// propagate passes beliefs between the code and the symbols, and with revise
-// the channel too, until a lane settles or none is making headway.
-func (c *corrector) propagate(iterations int, revise bool) (verdict, bool) {
+// propagate passes beliefs between the code and the symbols, until a lane
+// settles or none is making headway.
+func (c *corrector) propagate(iterations int) (verdict, bool) {
 	b, t := c.beliefs, c.tracker
+	demap := demap2
+	if c.bits == 3 {
+		demap = demap3
+	}
 	b.Reset()
 	clear(c.history)
 	c.summed = 0
@@ -140,11 +174,7 @@ func (c *corrector) propagate(iterations int, revise bool) (verdict, bool) {
 	var best float32
 	stalled := 0
 	for i := range iterations {
-		if revise && i%3 == 3-1 {
-			remap(t.priors, b.Extrinsic, c.bias, c.data, c.bits)
-			t.revise()
-		}
-		demap(b.Odds, b.Extrinsic, c.bias, t.likelihoods, c.data, c.bits)
+		demap(floats(b.Odds), floats(b.Extrinsic), floats(c.bias), floats(t.likelihoods), c.dataRows)
 		b.Iterate()
 		for lane := range lanes {
 			if w, ok := b.Decide(lane); ok && w != refused {
@@ -154,7 +184,7 @@ func (c *corrector) propagate(iterations int, revise bool) (verdict, bool) {
 				refused = w
 			}
 		}
-		if i < 6 {
+		if i < 5 {
 			logs := floats(c.logs)
 			dsp.Mul(logs, floats(b.Odds), floats(b.Extrinsic))
 			dsp.Log(logs, logs)
@@ -170,9 +200,8 @@ func (c *corrector) propagate(iterations int, revise bool) (verdict, bool) {
 	return verdict{}, false
 }
 
-// list searches the neighbourhood of a lane's beliefs, and puts the codeword
-// that the symbols of a model favour most to the judge.
-func (c *corrector) list(lane, model int, e ldpc.Effort) (verdict, bool) {
+// ranked returns a lane's log odds for each bit, as the search takes them.
+func (c *corrector) ranked(lane int) []float32 {
 	for i := range c.llr {
 		c.llr[i] = c.history[i][lane] / float32(c.summed)
 		switch c.bias[i][lane] {
@@ -182,9 +211,15 @@ func (c *corrector) list(lane, model int, e ldpc.Effort) (verdict, bool) {
 			c.llr[i] = -ldpc.Known
 		}
 	}
+	return c.llr
+}
+
+// list searches the neighbourhood of a lane's beliefs, and puts the codeword
+// that the symbols of a model favour most to the judge.
+func (c *corrector) list(lane, model int, e ldpc.Effort) (verdict, bool) {
 	var best *ldpc.Word
 	bestOdds := float64(-6)
-	words := c.search.List(c.llr, e)
+	words := c.search.List(c.ranked(lane), e)
 	for i := range words {
 		c.frame.values(c.values, &words[i])
 		product := 1.0

@@ -46,6 +46,11 @@ func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
 
 // snr returns a signal's power over the noise in 2500 Hz, in dB.
 func (r *receiver) snr(h *heard) float64 {
-	const lowest = 0.1 // a fit can lose a signal that only memory could find
-	return 10 * math.Log10(max(float64(h.energy/r.search.noise(h.pitch)), lowest)/(2500*r.SymbolSeconds))
+	noise := h.noise
+	if !r.FittedNoise {
+		noise = float64(r.search.noise(h.pitch))
+	}
+	// Nothing decodes below this, so a lower figure means that the noise is misjudged.
+	lowest := 0.125 * float64(r.bits)
+	return 10 * math.Log10(max(float64(h.power)/noise-1, lowest)/(2500*r.SymbolSeconds))
 }

@@ -7,25 +7,23 @@ import (
 
 // effort is how hard one candidate is tried.
 type effort struct {
+	// threshold is the least score of a candidate, and most the number tried in a pass.
+	threshold float32
+	most      int
 	// A candidate goes on only while it shows enough: sync power over the
 	// floor, strength of its pilots, and evidence from the tracker.
 	leastSync, leastStrength, leastEvidence float32
 
 	iterations int
-	// revise lets the code's beliefs improve the estimate of the channel.
-	revise bool
 	// blindFrom, searchFrom and guessFrom are the nats of information from which each method has a chance.
-	blindFrom, searchFrom, guessFrom float32
-	searches                         int
-	search                           ldpc.Effort
-	remember                         bool
+	blindFrom, searchFrom, guessFrom, lateFrom float32
+	searches                                   int
+	search                                     ldpc.Effort
+	remember                                   bool
 }
 
 // plan is how hard a slot is tried.
 type plan struct {
-	// threshold is the least score of a candidate, and most the number tried in a pass.
-	threshold float32
-	most      int
 	// Each effort is repeated where the band changed, up to passes times, before the next is begun.
 	efforts []effort
 	passes  int
@@ -33,13 +31,24 @@ type plan struct {
 }
 
 var (
-	cheap = effort{leastSync: float32(1.0), leastStrength: float32(2.5), leastEvidence: float32(40), iterations: 12, blindFrom: float32(55), searchFrom: 1000, guessFrom: 1000}
-	hard  = effort{leastSync: float32(0.7), leastStrength: float32(1.8), leastEvidence: float32(15), iterations: 20, revise: float64(1) > 0,
-		blindFrom: float32(40), searchFrom: float32(40), guessFrom: float32(25), searches: 2, search: ldpc.Effort(float64(1)), remember: float64(1) > 0}
+	cheap = effort{
+		threshold: float32(8), most: 150, leastSync: float32(0.6), leastStrength: float32(3.5), leastEvidence: float32(55),
+		iterations: 12, blindFrom: float32(62), searchFrom: 1000, guessFrom: 1000,
+	}
+	hard = effort{
+		threshold: float32(5.6), most: 300, leastSync: float32(0.3), leastStrength: float32(2.1), leastEvidence: float32(25),
+		iterations: 10, blindFrom: float32(54), searchFrom: float32(54), guessFrom: float32(30), lateFrom: 100,
+		searches: 2, search: ldpc.Effort(float64(0)), remember: true,
+	}
+	utmost = effort{
+		threshold: float32(4.4), most: 1500, leastSync: 0.2, leastStrength: float32(1.8), leastEvidence: float32(18),
+		iterations: 20, blindFrom: 48, searchFrom: 50, guessFrom: 22, lateFrom: 85,
+		searches: 2, search: ldpc.Effort(float64(1)), remember: true,
+	}
 )
 
 var plans = map[mode.Depth]*plan{
-	mode.Fast:   {threshold: 6, most: 100, passes: 3, efforts: []effort{cheap}},
-	mode.Normal: {threshold: float32(4.5), most: 300, passes: 4, efforts: []effort{cheap, hard}, reblank: true},
-	mode.Deep:   {threshold: 4, most: 300, passes: 4, efforts: []effort{cheap, hard}, reblank: true},
+	mode.Fast:   {passes: 3, efforts: []effort{cheap}},
+	mode.Normal: {passes: 4, efforts: []effort{cheap, hard}, reblank: true},
+	mode.Deep:   {passes: 6, efforts: []effort{cheap, hard, utmost}, reblank: true},
 }

@@ -16,7 +16,7 @@ import (
 // the models behind q are. So the chance that any wrong message reaches odds of
 // x, after paying for its own improbability, is below 1/x for each candidate,
 // whatever the noise and however hard the search. Measured, it is far below.
-var leastOdds = float64(10)
+var leastOdds = float64(12)
 
 // verdict is an accepted message.
 type verdict struct {
@@ -109,55 +109,69 @@ func (j *judge) weigh(w *ldpc.Word) (verdict, bool) {
 	if *w == (ldpc.Word{}) || math.IsInf(surprise.rest, 1) {
 		return v, false
 	}
-	evidence := j.evidence(w)
+	j.measure(w)
 	usual := j.Source.Usual(&v.payload)
-	v.odds = odds(&evidence, surprise, usual)
+	v.odds = j.odds(surprise, usual)
 	if j.book != nil {
 		v.assisted = true
-		v.odds = max(v.odds, odds(&evidence, j.remembered(&v.payload), usual))
+		v.odds = max(v.odds, j.odds(j.remembered(&v.payload), usual))
 	}
 	return v, v.odds > leastOdds
 }
 
-// evidence returns log(q(a)·tones^len(a)) in each lane, by field. By the chain
-// rule, q(a) is the product of each tone's probability given the tones before
-// it, which is what the tracker gives when it runs forwards on the codeword and
-// backwards on nothing.
-func (j *judge) evidence(w *ldpc.Word) (evidence [lanes]parts) {
+// measure fills logs with the terms of log(q(a)·tones^len(a)) in each lane. By
+// the chain rule, q(a) is the product of each tone's probability given the tones
+// before it, which is what the tracker gives when it runs forwards on the
+// codeword and backwards on nothing.
+func (j *judge) measure(w *ldpc.Word) {
 	t := j.tracker
 	j.frame.values(j.values, w)
 	t.expect(j.values)
 	t.runForward()
-	combine(j.likelihoods, t.forward, t.blind, t.observed, t.table[0][:], t.tones)
+	t.combine(j.likelihoods)
 	for i, k := range j.data {
 		j.logs[i] = j.likelihoods[int(k)*j.tones+int(j.values[k])]
 	}
 	logs := floats(j.logs)
-	dsp.Scale(logs, logs, float32(j.tones))
+	// No model is right every time, so one symbol may not count too heavily against a word.
+	doubt := float32(0.01)
+	scaleAndRaise(logs, (1-doubt)*float32(j.tones), doubt)
 	dsp.Log(logs, logs)
-	for i, share := range j.shares {
+}
+
+// odds returns the log odds of the measured message, averaged over the lanes and
+// over where it may have begun.
+//
+// A call may count against a message but not for it: a right call, guessed or
+// remembered, says nothing for the rest against its neighbours with another
+// report or another caller.
+func (j *judge) odds(surprise parts, usual bool) float64 {
+	const lateShare = 0.02
+	var evidence [lanes]parts
+	var sum float64
+	late := len(lateStarts) - 1
+	for i := len(j.shares) - 1; i >= 0; i-- {
+		share := j.shares[i]
 		for lane, nats := range j.logs[i] {
 			e := &evidence[lane]
 			e.to += share.to * float64(nats)
 			e.from += share.from * float64(nats)
 			e.rest += share.rest * float64(nats)
 		}
-	}
-	return evidence
-}
-
-// odds returns the log odds of a message, averaged over the lanes. A call may
-// count against it but not for it: a right call, guessed or remembered, says
-// nothing for the rest of the message against its neighbours with another report
-// or another caller.
-func odds(evidence *[lanes]parts, surprise parts, usual bool) float64 {
-	var sum float64
-	for _, e := range evidence {
-		to, from := min(e.to-surprise.to, 0), min(e.from-surprise.from, 0)
-		if !usual {
-			to, from = e.to, e.from
+		weight := 1 - lateShare
+		if late >= 0 && i == lateStarts[late]*3/j.bits {
+			weight = lateShare / float64(len(lateStarts))
+			late--
+		} else if i > 0 {
+			continue
 		}
-		sum += math.Exp(to + from + e.rest - surprise.rest)
+		for _, e := range &evidence {
+			to, from := min(e.to-surprise.to, 0), min(e.from-surprise.from, 0)
+			if !usual {
+				to, from = e.to, e.from
+			}
+			sum += weight * math.Exp(to+from+e.rest-surprise.rest)
+		}
 	}
 	return math.Log(sum / lanes)
 }

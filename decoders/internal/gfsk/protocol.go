@@ -63,6 +63,8 @@ type Protocol struct {
 	// Ramp is the length of the rise and fall, in symbols. A ramp of 1 is an
 	// extra symbol of tone 0 at each end; a shorter one lies inside the frame.
 	Ramp float64
+	// FittedNoise reports SNR against a curve fitted across the audio band, not against the noise nearby.
+	FittedNoise bool
 }
 
 // Sync is a run of known tones, starting at symbol At.
@@ -88,6 +90,7 @@ type frame struct {
 	tones, bits int     // per symbol
 	known       []int8  // for each symbol, the value of its sync tone, or -1 for data
 	data        []int32 // the symbols that carry data
+	dataRows    []int32 // where each of those starts, among vectors by symbol and value
 	syncCount   int
 
 	earliest, latest float64 // start of symbol 0
@@ -110,7 +113,7 @@ func newFrame(p *Protocol) *frame {
 	}
 	for k, value := range f.known {
 		if value < 0 {
-			f.data = append(f.data, int32(k))
+			f.data, f.dataRows = append(f.data, int32(k)), append(f.dataRows, int32(k*f.tones*lanes))
 		}
 	}
 	f.earliest, f.latest = f.timeOf(p.MinDT), f.timeOf(p.MaxDT)

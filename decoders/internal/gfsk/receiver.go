@@ -15,6 +15,7 @@ type receiver struct {
 	*frame
 	band       band
 	search     search
+	baseline   baseline
 	aligner    aligner
 	tracker    tracker
 	corrector  corrector
@@ -48,13 +49,13 @@ func (r *receiver) receive(x signal, low, high float64, p *plan) []*heard {
 	r.search.start(low, high)
 	for i := range p.efforts {
 		if i > 0 {
-			if i == 1 && p.reblank {
-				r.band.reblank()
+			if i == 1 && p.reblank && r.band.reblank() {
+				r.search.touchAll()
 			}
-			r.search.touch(low, high)
+			r.search.reopen()
 		}
-		for pass := range p.passes {
-			if !r.pass(p, &p.efforts[i], pass) {
+		for range p.passes {
+			if !r.pass(&p.efforts[i]) {
 				break
 			}
 		}
@@ -64,14 +65,18 @@ func (r *receiver) receive(x signal, low, high float64, p *plan) []*heard {
 }
 
 // pass tries the candidates wherever the band has changed. It reports whether any decoded.
-func (r *receiver) pass(p *plan, e *effort, pass int) bool {
+func (r *receiver) pass(e *effort) bool {
 	before := len(r.heard)
 	r.waiting = r.waiting[:0]
+	r.search.refresh()
+	if r.FittedNoise {
+		r.baseline.fit(&r.search)
+	}
 	if e.remember {
 		r.addRemembered()
 	}
-	found := r.search.candidates(p.threshold)
-	r.waiting = slices.Insert(r.waiting, 0, found[:min(len(found), p.most)]...)
+	found := r.search.candidates(e.threshold)
+	r.waiting = slices.Insert(r.waiting, 0, found[:min(len(found), e.most)]...)
 	for _, c := range r.waiting {
 		if len(r.heard) < mostSignals && !r.beside(r.heard[before:], c.place) {
 			r.attempt(c, e)
@@ -91,7 +96,7 @@ func (r *receiver) addRemembered() {
 	for i := range r.memory.sightings {
 		s := &r.memory.sightings[i]
 		age := r.memory.slot - s.slot
-		if age > placeSlots || (age%2 == 1 && age > 1) || s.pitch < r.low || s.pitch > r.high || !r.search.stale[r.search.row(s.pitch+float64(r.tones)/2)] {
+		if age > placeSlots || (age%2 == 1 && age > 1) || s.pitch < r.low || s.pitch > r.high || !r.search.fresh[r.search.row(s.pitch+float64(r.tones)/2)] {
 			continue
 		}
 		if !slices.ContainsFunc(r.heard, func(h *heard) bool {
@@ -105,7 +110,7 @@ func (r *receiver) addRemembered() {
 
 // beside reports whether a place overlaps any of some signals.
 func (r *receiver) beside(signals []*heard, p place) bool {
-	return slices.ContainsFunc(signals, func(h *heard) bool { return math.Abs(h.pitch-p.pitch) < float64(r.tones)*float64(0.9) })
+	return slices.ContainsFunc(signals, func(h *heard) bool { return math.Abs(h.pitch-p.pitch) < float64(r.tones)*float64(0.3) })
 }
 
 func (r *receiver) changed(h *heard) {
@@ -114,7 +119,7 @@ func (r *receiver) changed(h *heard) {
 
 // attempt tries to decode a candidate, and subtracts it if it does.
 func (r *receiver) attempt(c candidate, e *effort) {
-	floor := r.search.noise(c.pitch)
+	floor := r.search.local(c.pitch)
 	at, sync := r.aligner.coarse(c.place)
 	if sync < e.leastSync*floor {
 		return
@@ -132,7 +137,7 @@ func (r *receiver) attempt(c candidate, e *effort) {
 	r.tracker.demodulate()
 	v, ok := r.decode(a.place, e)
 	if ok {
-		r.accept(v, a.place, floor)
+		r.accept(v, a.place)
 	}
 }
 
@@ -152,6 +157,11 @@ func (r *receiver) decode(at place, e *effort) (verdict, bool) {
 		return verdict{}, false
 	}
 	model := c.bestModel()
+	if information >= e.lateFrom {
+		if v, ok := c.late(model); ok {
+			return v, true
+		}
+	}
 	r.guesses = c.guessCQ(r.guesses[:0], model)
 	if v, ok := c.guided(e, model, r.guesses); ok || !e.remember {
 		return v, ok
@@ -173,7 +183,7 @@ func (r *receiver) decode(at place, e *effort) (verdict, bool) {
 }
 
 // accept subtracts a decoded signal, unless it is only what is left of one that was.
-func (r *receiver) accept(v verdict, at place, floor float32) {
+func (r *receiver) accept(v verdict, at place) {
 	for _, h := range r.heard {
 		if h.payload == v.payload && math.Abs(h.pitch-at.pitch) < 0.5 && math.Abs(h.time-at.time) < 0.25 {
 			return
@@ -186,9 +196,10 @@ func (r *receiver) accept(v verdict, at place, floor float32) {
 	}
 	h := *last
 	h.verdict, h.place = v, at
+	h.noise = r.baseline.at(at.pitch, float64(r.search.noise(at.pitch)))
 	r.values(r.corrector.values, &v.word)
 	r.subtractor.setTones(h, r.corrector.values)
-	r.subtractor.remove(h, floor)
+	r.subtractor.remove(h, r.search.noise(h.pitch))
 	r.changed(h)
 	for _, other := range r.heard {
 		if other != h && math.Abs(other.pitch-h.pitch) < float64(r.tones) {

@@ -39,10 +39,13 @@ type search struct {
 	lowest      float64 // pitch of row 0
 	rows, width int
 	from, to    int       // the columns that were received
+	keyed       int       // the column at which a punctual frame ends
 	cells       []float32 // power over the row's level, plus a pedestal
+	during      []float32 // mean up to keyed: afterwards a receiver's AGC brings the noise up
 	mean, level []float32 // of each row; level leaves out bursts
 	floor       []float32 // noise power in a cell
-	stale       []bool
+	// A stale row is behind the band. A fresh one has changed since it was last searched.
+	stale, fresh []bool
 
 	lags    int
 	offsets []int32   // of each sync symbol: its cell, and its column
@@ -56,7 +59,7 @@ func newSearch(f *frame, b *band) search {
 	width := steps * f.span
 	s := search{
 		frame: f, band: b, fft: dsp.NewFFT(width), window: newSignal(width), buffer: newSignal(width),
-		width: width, lags: int(steps*(f.latest-f.earliest)) + 1, inverse: make([]float32, width),
+		width: width, lags: int(steps*(f.latest-f.earliest)) + 1, inverse: make([]float32, width+stripe),
 	}
 	for j := range width {
 		tones := float64(j-width/2) / float64(f.span)
@@ -73,10 +76,12 @@ func newSearch(f *frame, b *band) search {
 		}
 	}
 	for i := range s.scores {
-		s.scores[i] = make([]float32, (s.lags+lanes-1)/lanes*lanes)
+		s.scores[i] = make([]float32, roundUp(s.lags, stripe))
 	}
 	return s
 }
+
+func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
 func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 
@@ -84,12 +89,25 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 func (s *search) start(low, high float64) {
 	s.lowest = math.Floor(2*low)/2 - 0.5
 	s.rows = int(2*(high-s.lowest)) + 2*s.tones + 1
-	s.cells = resize(s.cells, s.rows*s.width)
+	s.cells = resize(s.cells, s.rows*s.width+stripe)
 	s.mean, s.level, s.stale = resize(s.mean, s.rows), resize(s.level, s.rows), resize(s.stale, s.rows)
+	s.during = resize(s.during, s.rows)
+	s.fresh = resize(s.fresh, s.rows)
 	s.floor = resize(s.floor, (s.rows+floorRows-1)/floorRows)
 	s.from = max(0, int(math.Ceil(steps*(s.band.first-s.earliest))))
 	s.to = min(s.width, int(steps*(s.band.last-1-s.earliest)))
-	s.touch(low-1, high+float64(s.tones)+1)
+	s.keyed = min(s.to, max(s.from+lanes, int(steps*(s.timeOf(0)+float64(s.Symbols-1)-s.earliest))))
+	s.touchAll()
+	s.reopen()
+}
+
+func (s *search) touchAll() { s.touch(s.lowest, s.lowest+float64(s.rows)) }
+
+// reopen makes the next search cover the whole band.
+func (s *search) reopen() {
+	for r := range s.fresh {
+		s.fresh[r] = true
+	}
 }
 
 func (s *search) row(pitch float64) int {
@@ -106,6 +124,13 @@ func (s *search) touch(low, high float64) {
 // noise returns the noise power in one tone of one symbol, around a signal at pitch.
 func (s *search) noise(pitch float64) float32 {
 	return s.floor[s.row(pitch+float64(s.tones)/2)/floorRows] / rowGain
+}
+
+// local returns the usual power in one tone of one symbol, where a signal at
+// pitch lies. In a gap between signals it is below the floor, and among them above.
+func (s *search) local(pitch float64) float32 {
+	r := min(s.row(pitch), s.rows-2*s.tones)
+	return dsp.Sum(s.level[r:r+2*s.tones-1]) / float32(2*s.tones-1) / rowGain
 }
 
 // refresh redoes the stale rows, and the noise floor.
@@ -125,11 +150,15 @@ func (s *search) refresh() {
 		dsp.Power(row, s.buffer.re, s.buffer.im)
 		received := row[s.from:][:(s.to-s.from)/lanes*lanes]
 		mean := dsp.Sum(received)/float32(len(received)) + quietest
+		s.during[r] = dsp.Sum(row[s.from:s.keyed])/float32(s.keyed-s.from) + quietest
 		level := mean
-		for range 3 {
+		for range 2 {
 			level = sumLimited(received, burst*level)/float32(len(received))*1.02 + quietest
 		}
-		s.mean[r], s.level[r] = mean, level
+		// A smaller change is not worth trying the row's candidates again.
+		change := float32(0.15)
+		s.fresh[r] = s.fresh[r] || mean < s.mean[r]*(1-change) || mean > s.mean[r]*(1+change)
+		s.mean[r], s.level[r], s.stale[r] = mean, level, false
 		scaleAndRaise(row, 1/level, pedestal)
 	}
 	s.estimateFloor()
@@ -155,24 +184,28 @@ func (s *search) estimateFloor() {
 }
 
 // candidates returns the peaks above a threshold, in standard deviations of
-// noise, wherever the band has changed since the last call. The best come first.
+// noise, wherever the band has changed since the last call. The best come
+// first. The rows must have been refreshed.
 func (s *search) candidates(threshold float32) []candidate {
-	s.refresh()
+	if s.tones == 4 {
+		// These modes decode with less energy in each sync symbol.
+		threshold -= float32(1.2)
+	}
 	s.found = s.found[:0]
 	height := 2*s.tones - 1
 	scored := -1
 	for r := 1; r+height < s.rows; r++ {
-		if !slices.Contains(s.stale[r:r+height], true) {
+		if !slices.Contains(s.fresh[r:r+height], true) {
 			continue
 		}
 		for scored = max(scored, r-1); scored <= r+1; scored++ {
 			row := s.cells[scored*s.width:]
-			invertSums(s.inverse, row, 2*s.width, s.tones)
+			invertSums(s.inverse[:s.width], row, 2*s.width, s.tones)
 			sumProducts(s.scores[scored%3], row, s.inverse, s.offsets)
 		}
 		s.addPeaks(r, threshold)
 	}
-	clear(s.stale)
+	clear(s.fresh)
 	slices.SortFunc(s.found, func(a, b candidate) int { return cmp.Compare(b.score, a.score) })
 	return s.found
 }
@@ -213,7 +246,7 @@ func (s *search) energyBonus(r int) float32 {
 	}
 	cells := float32(s.tones * (s.to - s.from) / steps)
 	excess := sum/float32(s.tones)/s.floor[(r+s.tones)/floorRows] - 1
-	return float32(0.2) * min(max(excess*float32(math.Sqrt(float64(cells))), 0), float32(6))
+	return float32(0.35) * min(max(excess*float32(math.Sqrt(float64(cells))), 0), float32(6))
 }
 
 // vertex returns where the parabola through three evenly spaced points peaks, relative to the middle one.

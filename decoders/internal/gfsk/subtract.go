@@ -16,14 +16,20 @@ const (
 	grains = wide / lanes
 )
 
+// ramp interpolates across a grain, given the difference of the grains either side.
+var ramp = vector{-3.5 / 16, -2.5 / 16, -1.5 / 16, -0.5 / 16, 0.5 / 16, 1.5 / 16, 2.5 / 16, 3.5 / 16}
+
 // heard is a decoded signal.
 type heard struct {
 	verdict
 	place
 	tones []int // from margin symbols before the frame to as many after
 	// plain is true for a sender that does not shape its pulses.
-	plain  bool
-	energy float32 // in a cell
+	plain bool
+	// energy is its power in a cell, and power the same with the noise there.
+	energy, power float32
+	// noise is the baseline when it was decoded.
+	noise float64
 	// removed is what was taken from the band, from bin on.
 	removed signal
 	bin     int
@@ -42,15 +48,18 @@ type subtractor struct {
 	fft   *dsp.FFT
 	guard int
 
-	rounding [wide + 1]float32 // mode.Rounding, by sample
-	envelope []float32
-	x, wave  signal
-	turns    []float32
-	product  signal
+	// shapes holds the phase through a symbol of: one tone, the step from the
+	// symbol before, and the step to the one after.
+	shapes       [3 * wide]float32
+	coefficients []float32
+	envelope     []float32
+	x, wave      signal
+	turns        []float32
+	product      signal
 
 	// By grain:
 	seen, gain, slope, rest signal
-	distance, weight, trust []float32
+	distance, weight        []float32
 	smoother                smoother
 }
 
@@ -59,13 +68,15 @@ func newSubtractor(f *frame, b *band) subtractor {
 	n, g := symbols*wide, symbols*grains
 	s := subtractor{
 		frame: f, band: b, fft: dsp.NewFFT(wide * f.span), guard: (wide - f.tones) / 2,
-		envelope: make([]float32, n), x: newSignal(wide * f.span), wave: newSignal(n), turns: make([]float32, n), product: newSignal(n),
+		coefficients: make([]float32, 4*symbols), envelope: make([]float32, n), x: newSignal(wide * f.span), wave: newSignal(n), turns: make([]float32, n), product: newSignal(n),
 		seen: newSignal(g), gain: newSignal(g), slope: newSignal(g), rest: newSignal(g),
-		distance: make([]float32, g), weight: make([]float32, g), trust: make([]float32, g), smoother: newSmoother(g),
+		distance: make([]float32, g), weight: make([]float32, g), smoother: newSmoother(g),
 	}
-	for i := range s.rounding {
+	for n := range wide {
+		u := float64(n) / wide
+		s.shapes[n] = float32(u)
 		if f.BT > 0 {
-			s.rounding[i] = float32(mode.Rounding(f.BT, float64(i)/wide))
+			s.shapes[wide+n], s.shapes[2*wide+n] = float32(mode.Rounding(f.BT, u)), float32(mode.Rounding(f.BT, 1-u))
 		}
 	}
 	for i := range s.envelope {
@@ -117,15 +128,16 @@ func (s *subtractor) refit(h *heard) {
 
 func (s *subtractor) subtract(h *heard) {
 	s.cut(h)
-	s.fit(h, 3)
+	s.fit(h, 2)
 	if h.removed.re == nil {
 		h.removed = newSignal(len(s.x.re))
 	}
 	n := len(s.wave.re)
 	out := h.removed.slice(0, n)
 	s.rest.weigh(s.slope, s.distance)
-	stretch(out.re, s.gain.re, s.rest.re)
-	stretch(out.im, s.gain.im, s.rest.im)
+	inner := out.slice(lanes, n-lanes) // the waveform is zero in the outermost grains
+	stretch(inner.re, s.gain.re, s.rest.re, ramp[:])
+	stretch(inner.im, s.gain.im, s.rest.im, ramp[:])
 	out.mul(out, s.wave)
 	sample := func(time float64) int { return min(max(int((time-h.time+margin)*wide), 0), n) }
 	h.removed.slice(0, sample(s.band.first)).clear()
@@ -133,6 +145,7 @@ func (s *subtractor) subtract(h *heard) {
 	s.band.uncut(h.removed, s.fft, h.time)
 	s.band.from(h.bin).slice(0, len(h.removed.re)).addScaled(h.removed, -1)
 	h.crowded = false
+	h.power = s.cellPower()
 	s.refine(h)
 }
 
@@ -159,16 +172,13 @@ func (s *subtractor) despread(h *heard) {
 	slow := func(i int) float64 { return offset*float64(i) + h.drift*s.bend(float64(i-margin)) }
 	for i, tone := range h.tones {
 		start := slow(i)
-		step := float32(float64(s.guard+tone)+slow(i+1)-start) / wide
-		var before, after float32
+		c := s.coefficients[4*i:][:4]
+		c[0], c[1], c[2], c[3] = float32(start-math.Floor(start)), float32(float64(s.guard+tone)+slow(i+1)-start), 0, 0
 		if !h.plain && i > 0 && i+1 < len(h.tones) {
-			before, after = float32(tone-h.tones[i-1]), float32(h.tones[i+1]-tone)
-		}
-		first, turns := float32(start-math.Floor(start)), (*[wide]float32)(s.turns[i*wide:])
-		for n := range turns {
-			turns[n] = first + step*float32(n) + before*s.rounding[n] + after*s.rounding[wide-n]
+			c[2], c[3] = float32(tone-h.tones[i-1]), float32(h.tones[i+1]-tone)
 		}
 	}
+	shapePhase(s.turns, s.coefficients, s.shapes[:])
 	dsp.Phasor(s.wave.re, s.wave.im, s.turns)
 	s.wave.weigh(s.wave, s.envelope)
 	s.product.mulConj(s.x.slice(0, len(s.turns)), s.wave)
@@ -176,50 +186,51 @@ func (s *subtractor) despread(h *heard) {
 	averageRows(s.seen.im, s.product.im)
 }
 
+// cellPower returns the mean power in the cells of the despread signal, noise included.
+func (s *subtractor) cellPower() (sum float32) {
+	for i := margin * grains; i < (margin+s.Symbols)*grains; i += grains {
+		re, im := s.seen.re[i:][:grains], s.seen.im[i:][:grains]
+		x, y := re[0]+re[1]+re[2]+re[3], im[0]+im[1]+im[2]+im[3]
+		sum += x*x + y*y
+	}
+	return sum / grains / (dsp.Sum(s.weight[margin*grains:][:s.Symbols*grains]) + 1)
+}
+
 // chooseShape finds out whether the sender shapes its pulses: older programs and a Fox do not.
 func (s *subtractor) chooseShape(h *heard) {
 	if s.BT == 0 {
 		return
 	}
-	match := func() (sum float32) {
-		for i := 0; i < len(s.seen.re); i += grains {
-			re, im := dsp.Sum(s.seen.re[i:i+grains]), dsp.Sum(s.seen.im[i:i+grains])
-			sum += re*re + im*im
-		}
-		return sum
-	}
-	shaped := match()
+	shaped := s.cellPower()
 	h.plain = true
 	s.despread(h)
-	if match() < shaped {
+	if s.cellPower() < shaped {
 		h.plain = false
 		s.despread(h)
 	}
 }
 
 // fit estimates the gain and the slope. Each round smooths the estimate plus
-// what it leaves unexplained, which carries it on past the ends of the signal
-// and across bursts of interference.
+// what it leaves unexplained, which carries it on past the ends of the signal.
 func (s *subtractor) fit(h *heard, rounds int) {
 	s.gain.clear()
 	s.slope.clear()
 	spread := float32(s.tones*s.tones-1) / 12
-	for round := range rounds {
-		s.unexplained(round > 0)
+	for range rounds {
+		s.unexplained()
 		s.gain.addScaled(s.rest, 1)
 		s.smoother.apply(s.gain, float64(0.7), float32(2))
-		s.unexplained(false)
+		s.unexplained()
 		s.rest.weigh(s.rest, s.distance)
 		s.slope.addScaled(s.rest, 1/spread)
 		s.smoother.apply(s.slope, float64(0.2), float32(3))
 	}
-	s.rest.weigh(s.gain, s.weight)
-	re, _ := dsp.DotConj(s.rest.re, s.rest.im, s.gain.re, s.gain.im)
+	re, _ := dsp.DotConj(s.seen.re, s.seen.im, s.gain.re, s.gain.im)
 	h.energy = re / (dsp.Sum(s.weight) + 1)
 }
 
 // unexplained sets rest to what the fit leaves.
-func (s *subtractor) unexplained(robust bool) {
+func (s *subtractor) unexplained() {
 	s.rest.weigh(s.slope, s.distance)
 	s.rest.addScaled(s.gain, 1)
 	s.rest.weigh(s.rest, s.weight)

@@ -3,7 +3,6 @@ package gfsk
 import (
 	"math"
 
-	"github.com/bandskim/bandskim/decoders/internal/ldpc"
 	"github.com/bandskim/bandskim/internal/dsp"
 )
 
@@ -34,6 +33,15 @@ const (
 	modelRows
 )
 
+// The rows of a symbol as the kernels read it. Here the lanes are tones.
+const (
+	cellRe = iota
+	cellIm
+	cellClean
+	cellDirty
+	cellRows
+)
+
 // A belief about the gain is three vectors: the real and imaginary parts of its
 // mean, and its variance. The gain's mean square is 1.
 const beliefRows = 3
@@ -46,18 +54,16 @@ const beliefRows = 3
 type tracker struct {
 	*frame
 	cells *cells
-	// observed holds four planes of cells, in units of the signal's amplitude:
-	// real and imaginary parts, and the clean and dirty inverse noise.
-	observed []float32
+	// observed holds the cells in units of the signal's amplitude, by symbol and cellRows.
+	observed []vector
+	turned   signal
 	table    [2][modelRows]vector // forwards, backwards
 
 	priors            []vector // by symbol and value
 	forward, backward []vector // by symbol and beliefRows
-	// blind is backward as it was with no help from the code.
-	blind       []vector
-	likelihoods []vector // by symbol and value, summing to 1 in each symbol
-	sums        []vector // by symbol
-	turns       signal
+	likelihoods       []vector // by symbol and value, summing to 1 in each symbol
+	sums              []vector // by symbol
+	turns             signal
 
 	// evidence is the log of how much better each model explains the cells than noise does.
 	evidence vector
@@ -66,9 +72,9 @@ type tracker struct {
 func newTracker(f *frame) tracker {
 	vectors := func(n int) []vector { return make([]vector, n*f.Symbols) }
 	return tracker{
-		frame: f, observed: make([]float32, 4*lanes*f.Symbols), turns: newSignal(f.Symbols),
+		frame: f, observed: vectors(cellRows), turned: newSignal(lanes * f.Symbols), turns: newSignal(f.Symbols),
 		priors: vectors(f.tones), likelihoods: vectors(f.tones), sums: vectors(1),
-		forward: vectors(beliefRows), backward: vectors(beliefRows), blind: vectors(beliefRows),
+		forward: vectors(beliefRows), backward: vectors(beliefRows),
 	}
 }
 
@@ -79,14 +85,13 @@ func (t *tracker) load(c *cells, a alignment, offset float64) {
 	}
 	dsp.Phasor(t.turns.re, t.turns.im, t.turns.re)
 	t.turns.scale(t.turns, 1/float32(math.Sqrt(float64(c.energy))))
-	n := lanes * t.Symbols
-	y := signal{t.observed[:n], t.observed[n : 2*n]}
-	for k := range t.turns.re {
-		*(*vector)(y.re[k*lanes:]), *(*vector)(y.im[k*lanes:]) = splat(t.turns.re[k]), splat(t.turns.im[k])
+	y := t.turned
+	turnRows(y.re, y.im, c.re, c.im, t.turns.re, t.turns.im, 1)
+	for k := range t.Symbols {
+		rows, i := (*[cellRows]vector)(t.observed[k*cellRows:]), k*lanes
+		rows[cellRe], rows[cellIm] = vector(y.re[i:]), vector(y.im[i:])
+		rows[cellClean], rows[cellDirty] = vector(c.clean[i:]), vector(c.dirty[i:])
 	}
-	y.mul(y, c.signal)
-	dsp.Scale(t.observed[2*n:3*n], c.clean, c.energy)
-	dsp.Scale(t.observed[3*n:], c.dirty, c.energy)
 
 	sin, cos := math.Sincos(2 * math.Pi * a.steady)
 	table := &t.table[0]
@@ -122,11 +127,11 @@ func (t *tracker) expect(values []int8) {
 }
 
 func (t *tracker) runForward() {
-	follow(t.forward, t.sums, t.observed, t.priors, t.table[0][:], t.tones, 0, 1)
+	follow(floats(t.forward), floats(t.sums), floats(t.observed), floats(t.priors), floats(t.table[0][:]), t.tones, 0, 1)
 }
 
-func (t *tracker) runBackward() {
-	follow(t.backward, t.sums, t.observed, t.priors, t.table[1][:], t.tones, t.Symbols-1, -1)
+func (t *tracker) combine(likelihoods []vector) {
+	combine(floats(likelihoods), floats(t.forward), floats(t.backward), floats(t.observed), floats(t.table[0][:]), t.tones)
 }
 
 // detect measures the evidence, knowing only the sync symbols.
@@ -138,22 +143,15 @@ func (t *tracker) detect() {
 
 // demodulate, after detect, fills the likelihoods.
 func (t *tracker) demodulate() {
-	t.runBackward()
-	copy(t.blind, t.backward)
-	combine(t.likelihoods, t.forward, t.backward, t.observed, t.table[0][:], t.tones)
-}
-
-// revise fills the likelihoods again after the caller has changed the priors.
-func (t *tracker) revise() {
-	t.runForward()
-	t.runBackward()
-	combine(t.likelihoods, t.forward, t.backward, t.observed, t.table[0][:], t.tones)
+	follow(floats(t.backward), floats(t.sums), floats(t.observed), floats(t.priors), floats(t.table[1][:]), t.tones, t.Symbols-1, -1)
+	t.combine(t.likelihoods)
 }
 
 // information estimates how many nats each lane's likelihoods tell of the data.
 func (t *tracker) information() vector {
 	sums := t.sums[:len(t.data)]
-	sumSquares(sums, t.likelihoods, t.data, t.tones)
+	sumSquares(floats(sums), floats(t.likelihoods), t.dataRows, t.tones)
+	dsp.Scale(floats(sums), floats(sums), float32(t.tones))
 	return sumLogs(sums)
 }
 
@@ -161,11 +159,7 @@ func (t *tracker) information() vector {
 func sumLogs(v []vector) vector {
 	x := floats(v)
 	dsp.Log(x, x)
-	sums := [2]vector{splat(math.MaxFloat32)}
-	sumLimitedRows(sums[:], x)
-	return sums[1]
+	sums, unlimited := vector{}, splat(math.MaxFloat32)
+	sumLimitedRows(sums[:], unlimited[:], x)
+	return sums
 }
-
-const lanes = ldpc.Lanes
-
-type vector = ldpc.Vector

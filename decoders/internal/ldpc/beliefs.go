@@ -13,7 +13,7 @@ const checksPerBit = 3
 // stored by bit, so that a bit's three lie side by side.
 type graph struct {
 	degrees []int32
-	// edges holds four indices for each edge: its bit, the bit's two other
+	// edges holds four offsets for each edge: its bit, the bit's two other
 	// messages, and its own message.
 	edges []int32
 }
@@ -23,8 +23,8 @@ func newGraph(n int, checks [][]int) (g graph) {
 	for _, check := range checks {
 		g.degrees = append(g.degrees, int32(len(check)))
 		for _, bit := range check {
-			message := func(i int) int32 { return int32(checksPerBit*bit + (used[bit]+i)%checksPerBit) }
-			g.edges = append(g.edges, int32(bit), message(1), message(2), message(0))
+			message := func(i int) int32 { return int32(Lanes * (checksPerBit*bit + (used[bit]+i)%checksPerBit)) }
+			g.edges = append(g.edges, int32(Lanes*bit), message(1), message(2), message(0))
 			used[bit]++
 		}
 	}
@@ -74,8 +74,8 @@ func Fill(v []Vector, x float32) {
 // Iterate updates every check once.
 func (b *Beliefs) Iterate() {
 	var totals [2]Vector
-	updateChecks(b.messages, b.Odds, b.code.graph.degrees, b.code.graph.edges, b.scratch[:], totals[:])
-	gatherChecks(b.Extrinsic, b.messages)
+	updateChecks(Floats(b.messages), Floats(b.Odds), b.code.graph.degrees, b.code.graph.edges, Floats(b.scratch[:]), Floats(totals[:]))
+	gatherChecks(Floats(b.Extrinsic), Floats(b.messages))
 	b.Agreement, b.Unmet = totals[0], totals[1]
 }
 

@@ -1,43 +1,47 @@
 package ldpc
 
+import "unsafe"
+
+// Floats returns the memory of some vectors as a flat slice, as kernels take it.
+func Floats(v []Vector) []float32 { return unsafe.Slice(&v[0][0], len(v)*Lanes) }
+
 // certainty caps what one check may say of a bit, at odds of 2000 to 1.
 const certainty = 0.999
 
-// updateChecks renews the messages of each check in turn. In the domain
+// updateChecksGo renews the messages of each check in turn. In the domain
 // t = P(0) - P(1), a check tells a bit the product of its other bits' t. It
-// sets totals to Beliefs.Agreement and Beliefs.Unmet.
-func updateChecks(messages, odds []Vector, degrees, edges []int32, scratch, totals []Vector) {
-	totals[0], totals[1] = Vector{}, Vector{}
+// sets totals to Beliefs.Agreement followed by Beliefs.Unmet.
+func updateChecksGo(messages, odds []float32, degrees, edges []int32, scratch, totals []float32) {
+	clear(totals)
 	for _, degree := range degrees {
-		for lane := range Lanes {
+		for lane := range int32(Lanes) {
 			product := float32(1)
 			for i := range degree {
 				e := edges[4*i:]
-				q := odds[e[0]][lane] * messages[e[1]][lane] * messages[e[2]][lane]
+				q := odds[e[0]+lane] * messages[e[1]+lane] * messages[e[2]+lane]
 				t := (q - 1) / (q + 1)
-				scratch[2*i][lane], scratch[2*i+1][lane] = t, product
+				scratch[2*i], scratch[2*i+1] = t, product
 				product *= t
 			}
-			totals[0][lane] += product
+			totals[lane] += product
 			if product <= 0 {
-				totals[1][lane]++
+				totals[Lanes+lane]++
 			}
 			after := float32(certainty)
 			for i := degree - 1; i >= 0; i-- {
-				t := scratch[2*i+1][lane] * after
-				messages[edges[4*i+3]][lane] = (1 + t) / (1 - t)
-				after *= scratch[2*i][lane]
+				t := scratch[2*i+1] * after
+				messages[edges[4*i+3]+lane] = (1 + t) / (1 - t)
+				after *= scratch[2*i]
 			}
 		}
 		edges = edges[4*degree:]
 	}
 }
 
-// gatherChecks multiplies together the three messages of each bit.
-func gatherChecks(extrinsic, messages []Vector) {
+// gatherChecksGo multiplies together the three messages of each bit.
+func gatherChecksGo(extrinsic, messages []float32) {
 	for i := range extrinsic {
-		for lane := range Lanes {
-			extrinsic[i][lane] = messages[3*i][lane] * messages[3*i+1][lane] * messages[3*i+2][lane]
-		}
+		m := messages[i+i/Lanes*2*Lanes:]
+		extrinsic[i] = m[0] * m[Lanes] * m[2*Lanes]
 	}
 }

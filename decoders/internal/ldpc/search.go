@@ -24,18 +24,22 @@ const (
 )
 
 const (
-	listLength = 12
-	// keyBits parity bits index the table of pairs. Ten leave about three pairs a bucket.
-	keyBits = 10
-	// tripleSpan is how many of the least reliable basis bits triples are drawn from.
-	tripleSpan = 48
+	listLength = 8
+	// A candidate that contradicts this share of all the reliability is not listed.
+	hopeless = 0.25
+	// The table of pairs is indexed by keyBits parity bits at a time. A bucket
+	// holds about 23 pairs, and one that overflows loses the rest.
+	keyBits, bucketSize = 7, 48
+	// The weakest flips of a pattern are drawn from this many of the least
+	// reliable basis bits: two of them, or three.
+	pairSpan, tripleSpan = 44, 36
 )
 
 // Search decodes by ordered statistics (Fossorier and Lin, 1995). It takes the
 // K most reliable independent bits as a basis, re-encodes them, and tries
 // flipping a few. Patterns of more than two flips are found by meeting in the
 // middle, as in Stern's algorithm: two halves are joined only if together they
-// leave at most one error in the ten most reliable parity bits.
+// leave no error in one of a few short runs of reliable parity bits.
 //
 // Inside, bits are renumbered from most to least reliable, and a candidate is
 // held as its difference from the hard decisions.
@@ -50,22 +54,19 @@ type Search struct {
 	limit  int    // most errors in a window that earn a candidate its exact cost
 
 	best  []scored
+	total float32 // of the weights that are not Known
 	bound float32 // cost that a candidate must beat
 	words []Word
 
-	heads [1 << keyBits]uint16
-	pairs []pair
+	filled  [1 << keyBits]uint8
+	windows [1 << keyBits][bucketSize]uint64
+	pairs   [1 << keyBits][bucketSize][2]uint8
 }
 
 type flip struct {
 	row    Word
+	weight float32
 	window uint64 // up to 64 of the most reliable bits after the basis
-}
-
-type pair struct {
-	window uint64
-	next   uint16
-	a, b   uint8
 }
 
 type scored struct {
@@ -78,17 +79,17 @@ func NewSearch(c *Code) *Search {
 	return &Search{code: c, order: make([]uint64, c.N), weight: make([]float32, 256), rows: make([]Word, c.K), pivots: make([]int, c.K)}
 }
 
-// List returns up to a dozen codewords, likeliest first, given log(P(0)/P(1))
+// List returns up to eight codewords, likeliest first, given log(P(0)/P(1))
 // for each bit. The list is valid until the next call.
 func (s *Search) List(llr []float32, effort Effort) []Word {
 	hard := s.sort(llr)
 	s.reduce()
 	window := s.prepare(&hard)
-	s.best, s.bound = s.best[:0], math.MaxFloat32
+	s.best, s.bound = s.best[:0], hopeless*s.total
 	s.consider(0, 0, 0, 0, 0)
 	s.tryPairs(window)
-	if effort >= Four {
-		s.join(window, effort >= Five)
+	for key := range [...]int{Two: 0, Four: 2, Five: 4}[effort] {
+		s.join(window, key*keyBits, effort == Five)
 	}
 	s.words = s.words[:0]
 	for _, b := range s.best {
@@ -109,10 +110,14 @@ func (s *Search) sort(llr []float32) (hard Word) {
 		s.order[i] = uint64(^(math.Float32bits(l)<<1))<<8 | uint64(i)
 	}
 	slices.Sort(s.order)
+	s.total = 0
 	for i, key := range s.order {
 		l := math.Float32bits(llr[key&0xFF])
 		s.weight[i] = math.Float32frombits(l &^ (1 << 31))
 		hard.set(i, uint8(l>>31))
+		if s.weight[i] < Known {
+			s.total += s.weight[i]
+		}
 	}
 	for word := range (s.code.N + 63) / 64 {
 		for half := range (s.code.K + 63) / 64 {
@@ -180,7 +185,7 @@ func (s *Search) prepare(hard *Word) uint64 {
 			s.base.xor(&s.rows[i])
 		}
 		if s.weight[s.pivots[i]] < Known {
-			s.flips = append(s.flips, flip{s.rows[i], windowAt(&s.rows[i], start)})
+			s.flips = append(s.flips, flip{s.rows[i], s.weight[s.pivots[i]], windowAt(&s.rows[i], start)})
 		}
 	}
 	// A wrong candidate misses half of the window, give or take √width/2. The
@@ -214,46 +219,64 @@ func (s *Search) tryPairs(window uint64) {
 	}
 }
 
-// join finds patterns of three to five flips. The table holds the pairs that
-// lie wholly after the probe, so each pattern comes up once.
-func (s *Search) join(window uint64, triples bool) {
+// join finds patterns of three to five flips that leave no error in the key,
+// which starts at bit shift of the window. The table holds the pairs that lie
+// wholly after the probe, so each pattern comes up once.
+func (s *Search) join(window uint64, shift int, triples bool) {
 	flips := s.flips
-	s.heads, s.pairs = [1 << keyBits]uint16{}, append(s.pairs[:0], pair{})
+	clear(s.filled[:])
 	for top := len(flips) - 3; top >= 1; top-- {
 		for b := top + 2; b < len(flips); b++ {
 			x := flips[top+1].window ^ flips[b].window
-			head := &s.heads[x%(1<<keyBits)]
-			s.pairs = append(s.pairs, pair{x, *head, uint8(top + 1), uint8(b)})
-			*head = uint16(len(s.pairs) - 1)
+			key := x >> (shift & 63) % (1 << keyBits)
+			if n := s.filled[key]; n < bucketSize {
+				s.windows[key][n], s.pairs[key][n] = x, [2]uint8{uint8(top + 1), uint8(b)}
+				s.filled[key]++
+			}
 		}
-		for b := range top {
-			x := window ^ flips[top].window ^ flips[b].window
-			s.probe(x, x, top, b, 0)
-			for bit := range keyBits {
-				s.probe(x^1<<bit, x, top, b, 0)
-			}
-			for c := 1; triples && top <= tripleSpan && c < b; c++ {
-				s.probe(x^flips[c].window, x^flips[c].window, top, b, c)
-			}
+		if top > pairSpan {
+			continue
+		}
+		s.probe(window^flips[top].window, shift, top, 0, top)
+		for b := 2; triples && top <= tripleSpan && b < top; b++ {
+			s.probe(window^flips[top].window^flips[b].window, shift, top, b, b)
 		}
 	}
 }
 
-func (s *Search) probe(key, window uint64, a, b, c int) {
-	for i := s.heads[key%(1<<keyBits)]; i != 0; {
-		p := &s.pairs[i]
-		if bits.OnesCount64(window^p.window) <= s.limit {
-			s.consider(a, b, c, int(p.a), int(p.b))
+// probe looks up the flips a and b, which give window, with each flip below end.
+func (s *Search) probe(window uint64, shift, a, b, end int) {
+	limit := s.limit
+	for c := range s.flips[:end] {
+		x := window ^ s.flips[c].window
+		key := x >> (shift & 63) % (1 << keyBits)
+		bucket := s.windows[key][:s.filled[key]]
+		for i := nextWithin(bucket, 0, x, limit); i < len(bucket); i = nextWithin(bucket, i+1, x, limit) {
+			s.consider(a, b, c, int(s.pairs[key][i][0]), int(s.pairs[key][i][1]))
 		}
-		i = p.next
 	}
+}
+
+// nextWithin returns the first index from i whose window differs from x in at most limit bits.
+func nextWithin(windows []uint64, i int, x uint64, limit int) int {
+	for ; i < len(windows); i++ {
+		if bits.OnesCount64(x^windows[i]) <= limit {
+			break
+		}
+	}
+	return i
 }
 
 // consider works out the exact cost of five flips, and keeps the candidate if it is among the best.
 func (s *Search) consider(a, b, c, d, e int) {
-	difference := s.base
-	for _, i := range [...]int{a, b, c, d, e} {
-		difference.xor(&s.flips[i].row)
+	f := s.flips
+	// The flips themselves are the dearest bits.
+	if f[a].weight+f[b].weight+f[c].weight+f[d].weight+f[e].weight >= s.bound {
+		return
+	}
+	var difference Word
+	for i := range difference {
+		difference[i] = s.base[i] ^ f[a].row[i] ^ f[b].row[i] ^ f[c].row[i] ^ f[d].row[i] ^ f[e].row[i]
 	}
 	var cost float32
 	for i, word := range difference {
@@ -268,6 +291,9 @@ func (s *Search) consider(a, b, c, d, e int) {
 	at := len(s.best)
 	for at > 0 && s.best[at-1].cost > cost {
 		at--
+	}
+	if at > 0 && s.best[at-1].difference == difference {
+		return
 	}
 	s.best = slices.Insert(s.best, at, scored{difference, cost})
 	if len(s.best) >= listLength {

@@ -12,6 +12,9 @@ func main() {
 	for _, file := range []vec.File{
 		{Path: "decoders/internal/mfsk/rows", Kernels: []*vec.Kernel{sumRows()}},
 		{Path: "decoders/internal/qra/transform", Kernels: []*vec.Kernel{transformProduct()}},
+		{Path: "decoders/internal/gfsk/rows", Kernels: gfskRowKernels()},
+		{Path: "decoders/internal/gfsk/soft", Kernels: gfskSoftKernels()},
+		{Path: "decoders/internal/ldpc/kernels", Kernels: ldpcKernels()},
 		{Path: "internal/dsp/convert", Kernels: convertKernels()},
 		{Path: "internal/dsp/fft", Kernels: fftKernels()},
 		{Path: "internal/dsp/vector", Kernels: vectorKernels()},
