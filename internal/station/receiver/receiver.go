@@ -237,7 +237,7 @@ func (r *Receiver) hop(source sdr.Source, now time.Time, tunedHz float64) (float
 }
 
 func (r *Receiver) keyed(start time.Time, length time.Duration) bool {
-	return r.Keyed != nil && r.info.Live && r.Keyed(start, length)
+	return r.Keyed != nil && r.Keyed(start, length)
 }
 
 // Status returns the present state. It may be called from any goroutine.
