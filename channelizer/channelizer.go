@@ -7,6 +7,7 @@
 package channelizer
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"time"
@@ -63,7 +64,7 @@ type Channelizer struct {
 // that is only partly inside the span is delivered as far as Covered says.
 func New(format sdr.Format, rate int, channels []Channel) (*Channelizer, error) {
 	if format.Size() == 0 {
-		return nil, fmt.Errorf("the sample format is not known")
+		return nil, errors.New("the sample format is not known")
 	}
 	if rate < MinRate || rate > MaxRate {
 		return nil, fmt.Errorf("sample rate %d is out of range: use %d to %d samples a second", rate, MinRate, MaxRate)
@@ -95,7 +96,7 @@ func (c *Channelizer) bandFor(rate int, channel Channel) (band, error) {
 		return band{}, fmt.Errorf("passband %g to %g Hz does not fit within %g ± %g Hz", b.LowHz, b.HighHz, b.CenterHz, reach)
 	}
 	if channel.Output == nil {
-		return band{}, fmt.Errorf("it has no Output")
+		return band{}, errors.New("it has no Output")
 	}
 	low, high, ok := Covered(c.format, rate, channel.DialHz, b)
 	if !ok {

@@ -188,6 +188,35 @@ func TestAliasesAreRejected(t *testing.T) {
 	}
 }
 
+// Seeded requests of every shape meet the figures, with the stop-band tone at
+// every offset in the first few bins past the guard.
+func TestAnyRatesMeetTheFigures(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	worstRipple, worstAlias := 0.0, -200.0
+	for range 150 {
+		rate := 20000 + random.IntN(60000)
+		b := mode.Baseband{Rate: math.Round(150*math.Pow(60, random.Float64())*1024) / 1024, CenterHz: 1500}
+		b.LowHz, b.HighHz = b.CenterHz-0.41*b.Rate, b.CenterHz+0.41*b.Rate
+		r := record(t, (random.Float64()-0.5)*float64(rate-20000)-b.CenterHz, b)
+		c := open(t, sdr.CF32, rate, r)
+		settle := settleSeconds(b)
+		gainDB := func(sentHz, heardHz float64) float64 {
+			r.first, r.samples = 0, nil
+			writeTone(c, r.DialHz+sentHz, 4*settle)
+			c.Flush()
+			gain, _ := r.fit(heardHz, 0, settle, 3*settle)
+			return 20 * math.Log10(cmplx.Abs(gain))
+		}
+		hz := b.LowHz + 0.01*b.Rate*random.Float64()
+		worstRipple = max(worstRipple, math.Abs(gainDB(b.HighHz, b.HighHz)))
+		worstAlias = max(worstAlias, gainDB(hz+b.Rate, hz))
+	}
+	t.Logf("ripple %.3f dB, aliases %.1f dB", worstRipple, worstAlias)
+	if worstRipple > 0.1 || worstAlias > -93 {
+		t.Error("want ripple under 0.1 dB and aliases below -93 dB")
+	}
+}
+
 func TestRealAudioKeepsItsAmplitude(t *testing.T) {
 	for _, rate := range []int{8000, 11025, 12000, 96000} {
 		r := record(t, 0, wide)
@@ -272,7 +301,8 @@ func TestRawBytesCutAnywhere(t *testing.T) {
 		want := r.samples
 		r.samples = nil
 		for len(data) > 0 {
-			n, _ := c.Write(data[:min(len(data), random.IntN(3), 1)+min(len(data)-1, random.IntN(2)*random.IntN(700))])
+			size := []int{0, 1, 3, random.IntN(700)}[random.IntN(4)]
+			n, _ := c.Write(data[:min(len(data), size)])
 			data = data[n:]
 		}
 		c.Flush()

@@ -66,7 +66,10 @@ func BenchmarkChannelizer(b *testing.B) {
 				dialHz := 0.9 * float64(tc.rate) * (float64(i)/float64(tc.channels) - 0.5)
 				channels[i] = Channel{DialHz: dialHz, Baseband: wide, Output: func(int64, []float32, []float32) {}}
 			}
+			var before, after runtime.MemStats
+			runtime.ReadMemStats(&before)
 			c, err := New(tc.format, tc.rate, channels)
+			runtime.ReadMemStats(&after)
 			if err != nil {
 				b.Fatal(err)
 			}
@@ -75,11 +78,13 @@ func BenchmarkChannelizer(b *testing.B) {
 			_, _ = rand.NewChaCha8([32]byte{}).Read(data)
 			peer := fftw(b, c.root.fft.Len())
 			var ours, theirs float64
+			b.ReportAllocs()
 			for b.Loop() {
 				ours += cpuSeconds(1, func() { _, _ = c.Write(data) })
 				theirs += cpuSeconds(blocks, peer)
 			}
 			b.ReportMetric(ours/theirs, "×FFTW")
+			b.ReportMetric(float64(after.TotalAlloc-before.TotalAlloc)/1e3/float64(tc.channels), "kB/channel")
 			b.ReportMetric(100*ours*float64(tc.rate)/float64(c.root.position()), "%core")
 		})
 	}

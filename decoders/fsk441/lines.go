@@ -32,11 +32,12 @@ type comb struct {
 
 func (c *comb) toneHz(tone int) float64 { return c.hz + float64(tone)*baud*c.speed }
 
-func (c *comb) total() (sum float64) {
-	for _, power := range c.powers {
-		sum += power
-	}
-	return sum
+// total returns the power of the carriers, with the strongest held to twice the
+// next, so that one from some other source counts for little.
+func (c *comb) total() float64 {
+	p := c.powers
+	slices.Sort(p[:])
+	return p[0] + p[1] + p[2] + min(p[3], 2*p[2])
 }
 
 func binOf(audioHz float64) int { return points/2 + int(math.Round((audioHz-centerHz)/binHz)) }

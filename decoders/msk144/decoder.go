@@ -37,12 +37,15 @@ var efforts = map[mode.Depth]effort{
 const (
 	// minOdds is the least log odds of a message against random bits, given how
 	// common such a message is. Random bits reach it in under e^-minOdds of tries.
-	minOdds = 13
+	minOdds = 11
+	// priorWeight halves the credit for being a common message. Under a real
+	// signal the bits are not random: wrong codewords near it look common too.
+	priorWeight = 0.5
 	// assistedMargin is added to it when the odds lean on calls heard before.
 	assistedMargin = 5
 	// Below sureOdds a message may be a neighbour of one that the search missed,
 	// so the fullest search must confirm it.
-	sureOdds = 25
+	sureOdds = 22
 	// minLead is how far a message must lead the next likeliest, in nats.
 	minLead = 8
 	// maxSurprise lets a strong signal say anything: it is that of 77 random bits, and a little.
@@ -114,7 +117,7 @@ func (d *decoder) Decode(slot *mode.Slot) (decodes []mode.Decode) {
 		decodes = append(decodes, d.searchFrames(r, shortFrame, fresh)...)
 	}
 	if !slot.Partial {
-		d.weak = nil
+		d.searched, d.heard, d.weak = 0, nil, nil
 	}
 	slices.SortFunc(decodes, func(a, b mode.Decode) int { return cmp.Compare(a.AudioHz, b.AudioHz) })
 	return decodes
@@ -163,9 +166,6 @@ func (d *decoder) tryWindow(r *receiver, f *frame, w window) (p ping, word ldpc.
 		if word, decode, ok = d.read(r, p.llr); ok {
 			return p, word, decode, true
 		}
-		if word, ok = d.repeat(p.llr); ok {
-			return p, word, mode.Decode{}, true
-		}
 		if sum := d.addWeak(p); sum != nil {
 			if word, decode, ok = d.read(r, sum); ok {
 				return p, word, decode, true
@@ -207,8 +207,12 @@ func (d *decoder) addWeak(p ping) (sum []float32) {
 	return sum
 }
 
-// read returns the message in the soft bits of a long frame, if one is clearly likeliest.
+// read returns the codeword in the soft bits of a long frame, if one is clearly
+// likeliest, and its message unless that was heard before.
 func (d *decoder) read(r *receiver, llr []float32) (word ldpc.Word, decode mode.Decode, ok bool) {
+	if word, ok = d.repeat(llr); ok {
+		return word, decode, true
+	}
 	if information(llr) < minNats {
 		return word, decode, false
 	}
@@ -253,7 +257,8 @@ func weigh(llr []float32, words []ldpc.Word, book *callbook.Book, least float64)
 		if word == (ldpc.Word{}) || !message77.Valid(&payload) {
 			continue
 		}
-		odds := ceiling - mismatch(llr, word) - min(message77.Surprise(&payload, book), maxSurprise)
+		surprise := priorWeight*min(message77.Surprise(&payload, book), maxSurprise) + (1-priorWeight)*float64(len(payload))*math.Ln2
+		odds := ceiling - mismatch(llr, word) - surprise
 		if second = max(second, min(first, odds)); odds > first {
 			first, best.payload, best.word = odds, payload, word
 		}

@@ -180,10 +180,12 @@ func (c *Cleaned) removeCarriers(steady *[points]float32, size int) {
 		dsp.Add(ends[0][:], ends[0][:], c.spectra[i][:])
 		dsp.Add(ends[1][:], ends[1][:], c.spectra[len(c.spectra)-1-i][:])
 	}
-	// Each end is judged by its own level: a receiver may be muted there.
-	headLimit, tailLimit := carrierRatio/2*c.flatLevel(&ends[0]), carrierRatio/2*c.flatLevel(&ends[1])
+	// An end may be muted, when the line still stands out there, or drowned in
+	// static, when it is still as loud.
+	levels := [2]float32{c.flatLevel(&ends[0]), c.flatLevel(&ends[1])}
 	for bin, power := range steady {
-		if power > carrierRatio*c.shape[bin] && ends[0][bin] > headLimit && ends[1][bin] > tailLimit {
+		reaches := func(end int) bool { return ends[end][bin] > min(carrierRatio/2*levels[end], edgeSpectra*power/3) }
+		if power > carrierRatio*c.shape[bin] && reaches(0) && reaches(1) {
 			c.carriers = append(c.carriers, bin)
 		}
 	}

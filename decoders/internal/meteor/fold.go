@@ -23,7 +23,7 @@ const (
 	// same characters in no order, and over noise.
 	minRepetition = 14
 	// maxWrong is the greatest estimated chance that a reported text has an error.
-	maxWrong = 0.03
+	maxWrong = 0.004
 	// lossOdds is that of a character being lost, as when a notch takes its tone.
 	// The likeliest character is then just the loudest noise.
 	lossOdds = 0.01
@@ -87,7 +87,7 @@ func (c Copy) Fragment() (longest string) {
 	for i := range c {
 		_, p := c[i].read()
 		doubts[i] = 1 - p
-		for wrong += doubts[i]; from <= i && (wrong > maxWrong/3 || i-from >= MaxPeriod); from++ {
+		for wrong += doubts[i]; from <= i && (wrong > maxWrong || i-from >= MaxPeriod); from++ {
 			wrong -= doubts[from]
 		}
 		if run := strings.TrimSpace(text[from : i+1]); len(run) > len(longest) {
