@@ -62,7 +62,7 @@ Filters that take words take a list, in any letter case, with * for any text.`,
 func filterFlags(cmd *cobra.Command) func() (store.Filter, error) {
 	values := map[string]*[]string{}
 	for _, option := range store.FilterOptions {
-		values[option.Name] = cmd.Flags().StringArray(strings.ReplaceAll(option.Name, "_", "-"), nil, "`filter`: "+option.Help)
+		values[option.Name] = cmd.Flags().StringArray(strings.ReplaceAll(option.Name, "_", "-"), nil, option.Help)
 	}
 	return func() (store.Filter, error) {
 		options := map[string]string{}

@@ -19,6 +19,7 @@ const maxOptionBytes = 1000
 
 // FilterOption is a way to narrow a query, in the API and in export alike.
 type FilterOption struct {
+	// Help names the value in back quotes, as flags do.
 	Name, Help string
 	columns    []string
 	parse      func(text string, now time.Time) (condition, error)
@@ -26,21 +27,21 @@ type FilterOption struct {
 
 // FilterOptions lists what ParseFilter reads.
 var FilterOptions = []FilterOption{
-	{"since", "from this UTC time or date, or this long ago, as in 24h", []string{"time"}, atLeast(parseTime)},
-	{"until", "before this UTC time or date, or this long ago", []string{"time"}, before},
-	{"band", "bands, as in 20m,40m", []string{"band"}, anyBand},
-	{"mode", "modes, as in ft8,q65*", []string{"mode"}, anyWord},
-	{"receiver", "receivers' names", []string{"receiver"}, anyWord},
-	{"station", "the stations that heard it", []string{"station"}, anyWord},
-	{"call", "senders, as in K1ABC,VK*", []string{"call"}, anyWord},
-	{"to", "addressees", []string{"to_call"}, anyWord},
-	{"involving", "senders or addressees", []string{"call", "to_call"}, anyWord},
-	{"grid", "senders' locators, as in FN*", []string{"grid"}, anyWord},
-	{"country", "countries, as in Japan,*Russia", []string{"country"}, anyWord},
-	{"continent", "continents: AF, AN, AS, EU, NA, OC, SA", []string{"continent"}, anyWord},
-	{"min_km", "least distance", []string{"km"}, atLeast(parseKm)},
-	{"max_km", "greatest distance", []string{"km"}, within},
-	{"min_snr", "least SNR in dB", []string{"snr"}, atLeast(parseDB)},
+	{"since", "from this UTC `time` or date, or this long ago, as in 24h", []string{"time"}, atLeast(parseTime)},
+	{"until", "before this UTC `time` or date, or this long ago", []string{"time"}, before},
+	{"band", "these `bands`, as in 20m,40m", []string{"band"}, anyBand},
+	{"mode", "these `modes`, as in ft8,q65*", []string{"mode"}, anyWord},
+	{"receiver", "heard by these `receivers`", []string{"receiver"}, anyWord},
+	{"station", "heard by these `stations`", []string{"station"}, anyWord},
+	{"call", "sent by these `calls`, as in K1ABC,VK*", []string{"call"}, anyWord},
+	{"to", "addressed to these `calls`", []string{"to_call"}, anyWord},
+	{"involving", "sent by or addressed to these `calls`", []string{"call", "to_call"}, anyWord},
+	{"grid", "sent from these `locators`, as in FN*", []string{"grid"}, anyWord},
+	{"country", "sent from these `countries`, as in Japan,*Russia", []string{"country"}, anyWord},
+	{"continent", "sent from these `continents`: AF, AN, AS, EU, NA, OC, SA", []string{"continent"}, anyWord},
+	{"min_km", "at least so many `km` away", []string{"km"}, atLeast(parseKm)},
+	{"max_km", "at most so many `km` away", []string{"km"}, within},
+	{"min_snr", "with an SNR of at least so many `dB`", []string{"snr"}, atLeast(parseDB)},
 }
 
 // Filter picks rows. The zero value picks all.
@@ -180,17 +181,22 @@ func anyBand(text string, now time.Time) (condition, error) {
 	return anyWord(strings.Join(names, ","), now)
 }
 
-// anyWord accepts the words of a list, in any letter case, with * for any text.
+// anyWord accepts the words of a list, in any letter case, with * for any
+// text. A word that is not known is accepted only by "-".
 func anyWord(text string, _ time.Time) (condition, error) {
+	acceptsUnknown := slices.Contains(listItems(text), "-")
 	var patterns [][]string
 	// The whole text counts too, for names that have a comma.
 	for _, item := range slices.Compact(append(listItems(text), text)) {
 		patterns = append(patterns, strings.Split(item, "*"))
 	}
 	return condition{accepts: func(word string) bool {
+		if word == "" {
+			return acceptsUnknown
+		}
 		for _, pieces := range patterns {
 			if matchPieces(pieces, word) {
-				return word != ""
+				return true
 			}
 		}
 		return false

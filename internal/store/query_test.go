@@ -66,6 +66,7 @@ var optionsInSQL = [][3]string{
 	{"station", "K1*", "0"},
 	{"call", "ja1aa,*3*/P", "(call = 'JA1AA' OR call GLOB '*3*/P')"},
 	{"to", "*", "to_call != ''"},
+	{"to", "-,K1AA", "to_call IN ('', 'K1AA')"},
 	{"involving", "VK2BB", "'VK2BB' IN (call, to_call)"},
 	{"grid", "FN*", "grid = 'FN42'"},
 	{"country", "japan", "country = 'Japan'"},

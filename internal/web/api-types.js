@@ -17,7 +17,7 @@
  * @typedef {{channel: number, index: number, levels: string}} Row
  * @typedef {{audio_hz: number, snr: number, call?: string, message: string}} Mark
  * @typedef {{channel: number, time: string, noise_db?: number, transmitted?: boolean, marks: Mark[]}} Slot
- * @typedef {{receiver: string, low_hz: number, high_hz: number, levels: string}} Spectrum
+ * @typedef {{receiver: string, time: string, low_hz: number, high_hz: number, levels: string}} Spectrum
  *
  * @typedef {{call: string, band: string, station: string, grid: string, country: string, time: string,
  *   snr: number, spots: number, from: Place, to?: Place}} Path

@@ -65,7 +65,7 @@ func TestSpotsArePagedAndFiltered(t *testing.T) {
 	}
 	s.addPileUp(10)
 	var times []time.Time
-	for path := "api/spots?call=t32*&band=20&band=40m&limit=7"; ; {
+	for path := "api/spots?call=-,t32*&band=20&band=40m&limit=7"; ; {
 		page := getJSON[spotPage](s, path+"&since=4m")
 		for _, heard := range page.Spots {
 			times = append(times, heard.Time)
@@ -73,7 +73,7 @@ func TestSpotsArePagedAndFiltered(t *testing.T) {
 		if page.Next == "" {
 			break
 		}
-		path = "api/spots?call=T32XX&limit=7&cursor=" + page.Next
+		path = "api/spots?call=-&limit=7&cursor=" + page.Next
 	}
 	if slices.Reverse(times); len(times) != 16 || !slices.IsSortedFunc(times, time.Time.Compare) {
 		t.Errorf("got %v", times)
@@ -242,7 +242,7 @@ func TestPileUp(t *testing.T) {
 		{"KH7Z K1ABC FN42", "KH7Z W9XYZ EN37", "<KH1/KH7Z> G4AAA IO91", "KH7ZZ DL1AAA JO62"},
 		{"K1ABC KH7Z -11"},
 		{"KH7Z K1ABC R-15", "KH7Z W9XYZ EN37"},
-		{"K1ABC RR73; W9XYZ <KH1/KH7Z> -08", "K1ABC KH7Z RR73"},
+		{"K1ABC RR73; W9XYZ <KH1/KH7Z> -08", "K1ABC KH7Z RR73", "K1ABC RR73; JA1AAA <...> -20"},
 		{"KH7Z W9XYZ R-02"},
 	} {
 		for i, message := range messages {
@@ -263,8 +263,8 @@ func TestPileUp(t *testing.T) {
 	for _, c := range append(p.Working, p.Logged...) {
 		story = append(story, c.Call, c.Report)
 	}
-	const want = "G4AAA IO91 calling K1ABC FN42 logged W9XYZ EN37 working W9XYZ -08 K1ABC -11"
-	if got := strings.Join(story, " "); got != want || p.Rate != 40 || len(p.Streams) != 4 { // one QSO in 90 seconds
+	const want = "G4AAA IO91 calling K1ABC FN42 logged W9XYZ EN37 working JA1AAA -20 W9XYZ -08 K1ABC -11"
+	if got := strings.Join(story, " "); got != want || p.Rate != 40 || len(p.Streams) != 5 { // one QSO in 90 seconds
 		t.Errorf("got %s, %v an hour, %d streams", got, p.Rate, len(p.Streams))
 	}
 }

@@ -12,7 +12,7 @@ import (
 
 // A page that opens is given this much of each channel's past.
 const (
-	keptRows  = 4 * rowsPerSlot
+	keptRows  = 3 * rowsPerSlot
 	keptSlots = 30
 )
 

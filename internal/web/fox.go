@@ -13,11 +13,12 @@ import (
 )
 
 const (
-	// Foxes are sought in the newest spots of the last minutes.
-	searchTime  = 10 * time.Minute
-	searchSpots = 5000
+	// Foxes are sought in the last few minutes.
+	searchTime = 5 * time.Minute
+	// pileUpSpots bounds each query, at an hour of 50 Hounds in every cycle.
+	pileUpSpots = 6000
 	// pileUpCallers is how many callers make a station with one stream worth listing.
-	pileUpCallers = 3
+	pileUpCallers = 6
 	maxFoxes      = 20
 )
 
@@ -31,10 +32,10 @@ type fox struct {
 	Callers int `json:"callers"`
 }
 
-// recentFT8 returns the spots that a request picks, oldest first, from a window
-// that ends at the newest FT8 slot before its "until". So a recording can be
-// studied like a live band.
-func (a *api) recentFT8(ctx context.Context, r request, window time.Duration, limit int) ([]spot.Spot, time.Time, error) {
+// recentFT8 returns the spots that a request picks with any of some further
+// options, oldest first. They are from a window that ends at the newest FT8 slot
+// before the request's "until", so a recording can be studied like a live band.
+func (a *api) recentFT8(ctx context.Context, r request, window time.Duration, further ...map[string]string) ([]spot.Spot, time.Time, error) {
 	r.options["mode"] = "ft8"
 	if _, err := r.filter(); err != nil {
 		return nil, time.Time{}, err
@@ -46,17 +47,39 @@ func (a *api) recentFT8(ctx context.Context, r request, window time.Duration, li
 	}
 	end := newest[0].Time
 	r.options["since"] = end.Add(-window).Format(time.RFC3339)
-	filter, err := r.filter()
-	if err != nil {
-		return nil, end, err
+	var spots []spot.Spot
+	for _, options := range further {
+		maps.Copy(options, r.options)
+		filter, err := store.ParseFilter(options, r.now)
+		if err != nil {
+			return nil, end, err
+		}
+		page, _, err := a.Store.Spots(ctx, filter, store.Page{Limit: pileUpSpots})
+		if err != nil {
+			return nil, end, err
+		}
+		spots = append(spots, page...)
 	}
-	spots, _, err := a.Store.Spots(ctx, filter, store.Page{Limit: limit})
-	slices.SortStableFunc(spots, func(a, b spot.Spot) int { return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.AudioHz, b.AudioHz)) })
-	return spots, end, err
+	for i := range spots {
+		if words := strings.Fields(spots[i].Message); isDouble(words) {
+			spots[i].Call = strings.Trim(words[3], "<>")
+		}
+	}
+	slices.SortFunc(spots, func(a, b spot.Spot) int {
+		return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.AudioHz, b.AudioHz), cmp.Compare(a.ID, b.ID))
+	})
+	return spots, end, nil
 }
 
+// unresolved is the call in a hash that was not recognised.
+const unresolved = "..."
+
+// isDouble recognises "K1ABC RR73; W9XYZ <FOX> -08". Its hash of ten bits is too
+// short to give the spot a sender, but good enough to follow a pile-up by.
+func isDouble(words []string) bool { return len(words) == 5 && words[1] == "RR73;" }
+
 func (a *api) foxes(ctx context.Context, r request) (any, error) {
-	spots, _, err := a.recentFT8(ctx, r, searchTime, searchSpots)
+	spots, _, err := a.recentFT8(ctx, r, searchTime, map[string]string{})
 	foxes := findFoxes(spots)
 	for i := range foxes {
 		country, _ := a.Countries.Lookup(foxes[i].Call)
@@ -84,7 +107,7 @@ func findFoxes(spots []spot.Spot) []fox {
 		return candidates[key]
 	}
 	for _, s := range spots {
-		if s.Call == "" {
+		if s.Call == "" || s.Call == unresolved {
 			continue
 		}
 		if s.To != "" {

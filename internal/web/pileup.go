@@ -59,9 +59,24 @@ func (a *api) fox(ctx context.Context, r request) (any, error) {
 	if call == "" || strings.ContainsAny(call, "*,") {
 		return nil, store.RequestError("call: name one Fox")
 	}
-	r.options["involving"] = "*" + call + "*"
-	spots, end, err := a.recentFT8(ctx, r, pileUpTime, maxLimit)
-	return followPileUp(call, spots, end), err
+	spots, end, err := a.recentFT8(ctx, r, pileUpTime, map[string]string{"involving": "*" + call + "*"}, map[string]string{"call": "-", "to": "*"})
+	return followPileUp(call, ofPileUp(call, spots), end), err
+}
+
+// ofPileUp keeps the spots to and from a Fox. A double message whose hash was
+// not recognised is taken for the Fox's if it is on the dial of the others.
+func ofPileUp(foxCall string, spots []spot.Spot) []spot.Spot {
+	stranger := func(s spot.Spot) bool { return baseCall(s.Call) != foxCall && baseCall(s.To) != foxCall }
+	dials := map[float64]bool{}
+	for _, s := range spots {
+		dials[s.DialHz] = dials[s.DialHz] || !stranger(s)
+	}
+	for i, s := range spots {
+		if s.Call == unresolved && dials[s.DialHz] {
+			spots[i].Call = foxCall
+		}
+	}
+	return slices.DeleteFunc(spots, stranger)
 }
 
 // foxLog is what a Fox has said to whom, by base call.
@@ -70,7 +85,7 @@ type foxLog struct{ working, logged map[string]contact }
 // note reads "K1ABC FOX -08", "K1ABC FOX RR73" or "K1ABC RR73; W9XYZ <FOX> -08".
 func (l foxLog) note(s spot.Spot) {
 	switch words := strings.Fields(s.Message); {
-	case len(words) == 5 && words[1] == "RR73;":
+	case isDouble(words):
 		l.close(words[0], s.Time)
 		l.open(words[2], words[4], s.Time)
 	case len(words) != 3 || s.To == "":
@@ -82,7 +97,7 @@ func (l foxLog) note(s spot.Spot) {
 }
 
 func (l foxLog) open(call, report string, at time.Time) {
-	if call = strings.Trim(call, "<>"); call != "..." {
+	if call = strings.Trim(call, "<>"); call != unresolved {
 		l.working[baseCall(call)] = contact{call, at, report}
 	}
 }
@@ -91,13 +106,28 @@ func (l foxLog) open(call, report string, at time.Time) {
 func (l foxLog) close(call string, at time.Time) {
 	call = strings.Trim(call, "<>")
 	base := baseCall(call)
-	if _, counted := l.logged[base]; !counted && call != "..." {
+	if _, counted := l.logged[base]; !counted && call != unresolved {
 		l.logged[base] = contact{call, at, l.working[base].Report}
 	}
 	delete(l.working, base)
 }
 
-// followPileUp replays spots, which are in order of time, up to the slot at end.
+// state returns "" for a Hound that has had its QSO and left.
+func (l foxLog) state(call string, lastHeard, now time.Time) string {
+	working, isWorking := l.working[baseCall(call)]
+	logged, isLogged := l.logged[baseCall(call)]
+	switch {
+	case isWorking && now.Sub(working.Time) <= foxPatience:
+		return "working"
+	case !isLogged:
+		return "calling"
+	case lastHeard.Before(logged.Time) && now.Sub(logged.Time) > foxCycle:
+		return ""
+	}
+	return "logged"
+}
+
+// followPileUp replays a pile-up's spots, which are in order of time, up to the slot at end.
 func followPileUp(foxCall string, spots []spot.Spot, end time.Time) pileUp {
 	p := pileUp{Time: end, Streams: []spot.Spot{}, Hounds: []hound{}}
 	log := foxLog{map[string]contact{}, map[string]contact{}}
@@ -107,7 +137,7 @@ func followPileUp(foxCall string, spots []spot.Spot, end time.Time) pileUp {
 		case baseCall(s.Call) == foxCall:
 			log.note(s)
 			p.addStream(s)
-		case baseCall(s.To) == foxCall && s.Call != "" && end.Sub(s.Time) <= houndPatience:
+		case s.Call != "" && end.Sub(s.Time) <= houndPatience:
 			if last := callers[s.Call]; !last.Time.Equal(s.Time) || s.SNR > last.SNR {
 				callers[s.Call] = s
 			}
@@ -115,16 +145,9 @@ func followPileUp(foxCall string, spots []spot.Spot, end time.Time) pileUp {
 	}
 	p.Working, p.Logged = newestSince(log.working, end.Add(-foxPatience)), newestSince(log.logged, time.Time{})
 	for call, s := range callers {
-		state := "calling"
-		if c, ok := log.working[baseCall(call)]; ok && end.Sub(c.Time) <= foxPatience {
-			state = "working"
-		} else if c, ok := log.logged[baseCall(call)]; ok {
-			if end.Sub(c.Time) > foxCycle && s.Time.Before(c.Time) {
-				continue // it has its QSO, and has left
-			}
-			state = "logged"
+		if state := log.state(call, s.Time, end); state != "" {
+			p.Hounds = append(p.Hounds, hound{s, state})
 		}
-		p.Hounds = append(p.Hounds, hound{s, state})
 	}
 	slices.SortFunc(p.Hounds, func(a, b hound) int { return cmp.Compare(a.Call, b.Call) })
 	if len(spots) > 0 {

@@ -65,6 +65,9 @@ func (s *scene) spot(at time.Time, band, message string, audioHz, snr float64) s
 	words := strings.Fields(strings.NewReplacer("<", "", ">", "").Replace(message))
 	words = words[len(words)-3:]
 	heard.To, heard.Call = strings.TrimPrefix(words[0], "CQ"), words[1]
+	if strings.Contains(message, ";") {
+		heard.Call = "" // as from the decoders
+	}
 	if _, err := spot.ParseGrid(words[2]); err == nil && words[2] != "RR73" {
 		heard.Grid = words[2]
 	}

@@ -53,7 +53,7 @@ export const shade = (n, most) => 0.1 + 0.9 * (n / most) ** 0.7;
 /** A row of 24 hours for each series. @param {string} label @param {Series[]} series */
 export const hourChart = (label, series) => chart(label, ({ width, height, em }) => {
   const left = (1.6 + 0.5 * Math.min(14, Math.max(...series.map((s) => s.name.length)))) * em;
-  const [across, down] = [(width - left - 0.9 * em) / 24, Math.min(5 * em, (height - 2.2 * em) / series.length)];
+  const [across, down] = [(width - left - 0.9 * em) / 24, Math.min(7 * em, (height - 2.2 * em) / series.length)];
   const most = Math.max(...series.flatMap((s) => s.values.map(Number)));
   const twoDigits = (/** @type {number} */ hour) => String(hour).padStart(2, "0");
   const gap = Math.min(2, across / 10);

@@ -30,7 +30,12 @@ export const dateTime = (time) => `${day(time)} ${new Date(time).getUTCFullYear(
 /** @param {number[]} values */
 export const sum = (values) => values.reduce((a, b) => a + b, 0);
 /** @param {string} base64 */
-export const bytes = (base64) => Uint8Array.from(atob(base64), (c) => c.charCodeAt(0));
+export function bytes(base64) {
+  const text = atob(base64);
+  const result = new Uint8Array(text.length);
+  for (let i = 0; i < text.length; i++) result[i] = text.charCodeAt(i);
+  return result;
+}
 
 /** @param {number} ms */
 export function span(ms) {

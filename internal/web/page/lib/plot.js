@@ -1,6 +1,6 @@
 // The frame of a chart: an SVG that follows its box, with scales and axes.
 
-import { fill, h, rem, svg } from "./dom.js";
+import { fill, h, perFrame, rem, svg } from "./dom.js";
 import { clock, compact, day } from "./format.js";
 
 /** @import { Attributes, Child } from "./dom.js" */
@@ -20,7 +20,7 @@ export function chart(label, draw, kind = "") {
     if (element.clientWidth) fill(picture, ...draw({ width: element.clientWidth, height: element.clientHeight, em: rem() }));
   };
   new ResizeObserver(redraw).observe(element);
-  return Object.assign(element, { redraw });
+  return Object.assign(element, { redraw: perFrame(redraw) });
 }
 
 /** @param {number} x @param {number} y @param {Child} content @param {Attributes} attributes */

@@ -1,6 +1,6 @@
 // One channel: its waterfall, its spots per slot, and its noise.
 
-import { button, fill, h, note, svg } from "../lib/dom.js";
+import { button, fill, h, note, perFrame, svg } from "../lib/dom.js";
 import { bandChip, bandHue, decimal, megahertz } from "../lib/format.js";
 import { Waterfall } from "./waterfall.js";
 
@@ -13,6 +13,7 @@ export class Card {
   #slots = [];
   #waterfall;
   #footer = h("footer");
+  #redrawFooter = perFrame(() => this.#showFooter());
 
   /** @param {Channel} channel */
   constructor(channel) {
@@ -45,7 +46,7 @@ export class Card {
     if (earlier) Object.assign(earlier, slot, { marks: [...earlier.marks, ...slot.marks] });
     else this.#slots = [...this.#slots.slice(1 - keptSlots), slot];
     this.#waterfall.showSlots(this.#slots);
-    this.#showFooter();
+    this.#redrawFooter();
   }
 
   #showFooter() {

@@ -93,7 +93,7 @@ function pileUpPanels() {
     const heard = sent.at(0);
     fill(top,
       figures(
-        [heard?.country ?? "Fox", call, heard ? `${signed(heard.snr)} dB, ${span(now() - Date.parse(heard.time))} ago` : "not heard here, only its Hounds"],
+        [pileUp.streams.find((s) => s.country)?.country ?? "Fox", call, heard ? `${signed(heard.snr)} dB, ${span(now() - Date.parse(heard.time))} ago` : "not heard here, only its Hounds"],
         ["Streams", sent.length, sent.length > 0 && `at ${sent.map((s) => Math.round(s.audio_hz)).join(", ")} Hz`],
         ["Hounds calling", pileUp.hounds.filter((s) => s.state === "calling").length, `and ${pileUp.working.length} being worked`],
         ["QSOs an hour", count(pileUp.rate), `${count(pileUp.logged.length)} logged in the last hour`]),
@@ -124,7 +124,7 @@ export function dxpeditionView(life) {
     if (call && pileUp) panels.show(call, pileUp);
     fill(nothing, panels.element.hidden && (call
       ? emptyPanel(`No sign of ${call}`, "It has not been heard or called on FT8 lately.")
-      : emptyPanel("No Fox just now", "An FT8 station is listed here once it sends several streams or draws three callers. DXpeditions often use dials of their own, which a receiver must be told to cover.")));
+      : emptyPanel("No Fox just now", "An FT8 station is listed here once it sends several streams or draws six callers. DXpeditions often use dials of their own, which a receiver must be told to cover.")));
     return until ? 0 : refreshMs;
   });
   const bar = filterBar(life, { ...fields.call, label: "Fox", placeholder: "The busiest" }, fields.band, fields.station, fields.until);

@@ -8,6 +8,9 @@ import { Card } from "./card.js";
 import { SpectrumPanel } from "./spectrum.js";
 import { spotList } from "./spots.js";
 
+/** A spectrum that is this far behind another is faded: its receiver has stopped, or has left the band. */
+const staleMs = 30_000;
+
 /** @param {Partial<Channel>} channel @param {("band" | "mode" | "receiver")[]} keys */
 const chosen = (channel, ...keys) => keys.every((key) => params()[key]?.split(",").includes(channel[key] ?? "") ?? true);
 
@@ -34,7 +37,7 @@ export function liveView(life) {
       cards.set(c.id, old && JSON.stringify(old.channel) === JSON.stringify(c) ? old : new Card(c));
     }
     cardBox.replaceChildren(...[...cards.values()].map((card) => card.element));
-    for (const [name, panel] of spectra) panel.element.hidden = !channels.some((c) => c.receiver === name);
+    for (const panel of spectra.values()) panel.showChannels(channels);
     // A collector, or an archive, has spots and no channels.
     layout.classList.toggle("alone", channels.length === 0);
   }
@@ -46,7 +49,9 @@ export function liveView(life) {
       spectra.set(spectrum.receiver, panel);
       spectrumBox.replaceChildren(...[...spectra].sort(([a], [b]) => a.localeCompare(b)).map(([, p]) => p.element));
     }
-    panel.show(spectrum, channels.filter((c) => c.receiver === spectrum.receiver));
+    panel.show(spectrum);
+    panel.showChannels(channels);
+    for (const other of spectra.values()) other.element.classList.toggle("stale", panel.time - other.time > staleMs);
   }
 
   keepLoading(life, async (signal) => {

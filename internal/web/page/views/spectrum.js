@@ -22,12 +22,22 @@ export class SpectrumPanel {
     this.element = panel(spectrum.receiver, this.#caption, this.#chart);
   }
 
-  /** @param {Spectrum} spectrum @param {Channel[]} channels */
-  show(spectrum, channels) {
-    [this.#spectrum, this.#channels] = [spectrum, channels];
-    this.element.hidden = channels.length === 0;
+  get time() {
+    return Date.parse(this.#spectrum.time);
+  }
+
+  /** @param {Spectrum} spectrum */
+  show(spectrum) {
+    this.#spectrum = spectrum;
     const kilohertz = (/** @type {number} */ hz) => megahertz(Math.round(hz / 1000) * 1000);
-    this.#caption.textContent = `${kilohertz(spectrum.low_hz)} to ${kilohertz(spectrum.high_hz)} MHz, in dBFS`;
+    this.#caption.textContent = `${kilohertz(spectrum.low_hz)} to ${kilohertz(spectrum.high_hz)} MHz, dBFS`;
+  }
+
+  /** Marks its own channels, and hides if it has none. A radio with several spans adds to its name for each. @param {Channel[]} all */
+  showChannels(all) {
+    const { receiver, low_hz: low, high_hz: high } = this.#spectrum;
+    this.#channels = all.filter((c) => `${receiver} `.startsWith(`${c.receiver} `) && c.dial_hz + c.high_hz > low && c.dial_hz + c.low_hz < high);
+    this.element.hidden = this.#channels.length === 0;
     this.#chart.redraw();
   }
 

@@ -90,18 +90,20 @@ export function spotList(life) {
     const options = spotOptions();
     csv.href = apiAddress("spots", { ...options, format: "csv", limit: 10_000 });
     [waiting, loaded] = [[], false];
-    // The stream is opened first, so that no spot falls between it and the stored ones.
-    const load = async () => {
+    /** @type {SpotPage} */
+    const page = await get("spots", { ...options, limit: pageSize }, signal);
+    body.replaceChildren();
+    append(page);
+    loaded = true;
+    setPaused(false);
+    // What was stored while the stream was not open comes behind what it has brought since.
+    subscribe(options, signal, { spot: arrive }, async () => {
       /** @type {SpotPage} */
-      const page = await get("spots", { ...options, limit: pageSize }, signal).catch(() => ({ spots: [] }));
+      const { spots } = await get("spots", { ...options, limit: pageSize }, signal).catch(() => ({ spots: [] }));
       if (signal.aborted) return;
-      body.replaceChildren();
-      append(page);
-      loaded = true;
-      setPaused(false);
-    };
-    await get("spots", { ...options, limit: 1, cursor: 1 }, signal); // reads nothing, but a stream cannot say why a filter is refused
-    subscribe(options, signal, { spot: arrive }, load);
+      waiting = [...new Map([...waiting, ...spots].map((s) => [s.id, s])).values()].slice(0, keptRows);
+      flush();
+    });
     return 0;
   });
   life.addEventListener("abort", () => report(more));

@@ -21,6 +21,8 @@ export class Waterfall {
   #canvas;
   /** @type {ImageData | undefined} */
   #image;
+  /** @type {Row[]} Rows wait here, as they came, until the waterfall is in sight. */
+  #unpainted = [];
   /** The index of the top row. */
   #newest = 0;
   /** @type {Slot[]} */
@@ -52,19 +54,32 @@ export class Waterfall {
   }
 
   forget() {
-    this.#image = undefined;
+    [this.#image, this.#unpainted] = [undefined, []];
   }
 
-  /** Rows that never came, as in a gap or while a receiver was on another band, stay blank. @param {Row} row */
+  get #shownRows() {
+    return Math.round((shownSlots * this.#channel.period_s) / this.#channel.row_s);
+  }
+
+  /** @param {Row} row */
   addRow(row) {
-    const levels = bytes(row.levels);
-    this.#image ??= new ImageData(levels.length, Math.round((shownSlots * this.#channel.period_s) / this.#channel.row_s));
-    const pixels = new Uint32Array(this.#image.data.buffer);
-    const shift = row.index > this.#newest ? (row.index - this.#newest) * levels.length : pixels.length;
-    pixels.copyWithin(shift, 0).fill(0, 0, shift);
-    levels.forEach((level, i) => (pixels[i] = palette[level]));
-    this.#newest = row.index;
+    if (this.#unpainted.push(row) > this.#shownRows) this.#unpainted.shift();
     this.#redraw();
+  }
+
+  /** Rows that never came, as in a gap or while a receiver was on another band, stay blank. */
+  #paintRows() {
+    const last = this.#unpainted.at(-1);
+    if (!last) return;
+    const { width, height, data } = (this.#image ??= new ImageData(bytes(last.levels).length, this.#shownRows));
+    const pixels = new Uint32Array(data.buffer);
+    const shift = last.index < this.#newest ? pixels.length : (last.index - this.#newest) * width;
+    pixels.copyWithin(shift, 0).fill(0, 0, shift);
+    for (const row of this.#unpainted.splice(0)) {
+      const [levels, down] = [bytes(row.levels), last.index - row.index];
+      for (let i = 0; i < width && down >= 0 && down < height; i++) pixels[down * width + i] = palette[levels[i]];
+    }
+    this.#newest = last.index;
   }
 
   /** @param {Slot[]} slots */
@@ -80,6 +95,7 @@ export class Waterfall {
   }
 
   #draw() {
+    this.#paintRows();
     const { low_hz: low, high_hz: high, period_s: period, row_s: rowSeconds } = this.#channel;
     const context = blankContext(this.#canvas);
     const [width, height, em] = [this.#canvas.clientWidth, this.#canvas.clientHeight, rem()];
@@ -88,7 +104,8 @@ export class Waterfall {
     const newestSeconds = (this.#newest + 1) * rowSeconds;
     const x = (/** @type {number} */ hz) => ((hz - low) / (high - low)) * width;
     const y = (/** @type {number} */ seconds) => ruler + ((newestSeconds - seconds) / period) * slotHeight;
-    const font = (/** @type {number} */ size) => `${size * em}px ${getComputedStyle(this.element).getPropertyValue("--mono")}`;
+    const family = getComputedStyle(this.element).getPropertyValue("--mono");
+    const font = (/** @type {number} */ size) => `${size * em}px ${family}`;
     Object.assign(context, { textBaseline: "middle", lineJoin: "round", lineWidth: 3, strokeStyle: "#070b18d9" });
     this.#targets = [];
     if (this.#image) {
