@@ -23,6 +23,8 @@ import (
 
 	paho "github.com/eclipse/paho.mqtt.golang"
 	"github.com/eclipse/paho.mqtt.golang/packets"
+	utf "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
 )
 
 // DefaultPrefix is the first level of every topic.
@@ -114,12 +116,11 @@ func (e Endpoint) credentials(inURL *url.Userinfo) (username, password string, e
 		if password != "" {
 			return "", "", errors.New("password_file is given beside a password: keep one of them")
 		}
-		text, err := os.ReadFile(e.PasswordFile)
+		text, err := readText(e.PasswordFile)
 		if err != nil {
 			return "", "", fmt.Errorf("password_file cannot be read: %w", err)
 		}
-		// Editors add a byte order mark and a line end, which nobody means.
-		password = strings.TrimRight(strings.TrimPrefix(string(text), "\ufeff"), "\r\n")
+		password = strings.TrimRight(string(text), "\r\n")
 	}
 	if password != "" && username == "" {
 		return "", "", errors.New("username is missing, and MQTT sends no password without one: add it")
@@ -130,23 +131,34 @@ func (e Endpoint) credentials(inURL *url.Userinfo) (username, password string, e
 func (e Endpoint) tlsConfig() (*tls.Config, error) {
 	config := &tls.Config{MinVersion: tls.VersionTLS12}
 	if e.CAFile != "" {
-		pem, err := os.ReadFile(e.CAFile)
+		pem, err := readText(e.CAFile)
 		if err != nil {
 			return nil, fmt.Errorf("ca_file cannot be read: %w", err)
 		}
 		config.RootCAs = x509.NewCertPool()
-		if !config.RootCAs.AppendCertsFromPEM([]byte(strings.TrimPrefix(string(pem), "\ufeff"))) {
+		if !config.RootCAs.AppendCertsFromPEM(pem) {
 			return nil, fmt.Errorf("ca_file %s holds no certificate: it should be a PEM file, with BEGIN CERTIFICATE in it", e.CAFile)
 		}
 	}
 	if e.CertFile != "" || e.KeyFile != "" {
-		pair, err := tls.LoadX509KeyPair(e.CertFile, e.KeyFile)
-		if err != nil {
+		cert, certErr := readText(e.CertFile)
+		key, keyErr := readText(e.KeyFile)
+		pair, err := tls.X509KeyPair(cert, key)
+		if err := cmp.Or(certErr, keyErr, err); err != nil {
 			return nil, fmt.Errorf("cert_file and key_file must name a PEM certificate and its key: %w", err)
 		}
 		config.Certificates = []tls.Certificate{pair}
 	}
 	return config, nil
+}
+
+// readText reads a file as UTF-8, also if Windows saved it with a byte order mark or as UTF-16.
+func readText(path string) ([]byte, error) {
+	text, err := os.ReadFile(path)
+	if err == nil {
+		text, _, err = transform.Bytes(utf.BOMOverride(transform.Nop), text)
+	}
+	return text, err
 }
 
 // RandomID returns a client id within the 23 bytes that every broker must accept.

@@ -256,9 +256,11 @@ func (c *courier) fail(err error, took time.Duration) {
 
 // logDebt tells the user what becomes of the records that were not sent.
 func (c *courier) logDebt() {
-	switch s := c.snapshot(); {
+	switch s, kept := c.snapshot(), c.store.Status(); {
 	case s.Backlog == 0:
-	case c.store.Status().InMemory:
+	case kept.Error != "":
+		c.log.Warn("records were not sent, and those that the disk refused are lost", "records", s.Backlog, "error", s.LastError)
+	case kept.InMemory:
 		c.log.Warn("records were not sent, and without data_dir they are lost", "records", s.Backlog, "error", s.LastError)
 	default:
 		c.log.Warn("records were not sent, and will be at the next start", "records", s.Backlog, "error", s.LastError)

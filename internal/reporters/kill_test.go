@@ -175,11 +175,8 @@ func liveOnce(t *testing.T, number, dir, url string) {
 
 // BenchmarkKilledStation puts the real program through 50 kills.
 func BenchmarkKilledStation(b *testing.B) {
-	work := b.TempDir()
-	program, recording, config := filepath.Join(work, "bandskim"), filepath.Join(work, "band.cf32"), filepath.Join(work, "station.toml")
-	if out, err := exec.Command("go", "build", "-o", program, filepath.Join(testenv.Root(b), "cmd", "bandskim")).CombinedOutput(); err != nil {
-		b.Fatal(err, string(out))
-	}
+	program, work := testenv.BuildBandskim(b), b.TempDir()
+	recording, config := filepath.Join(work, "band.cf32"), filepath.Join(work, "station.toml")
 	if err := os.WriteFile(recording, busyBand(b), 0o600); err != nil {
 		b.Fatal(err)
 	}

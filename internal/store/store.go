@@ -167,11 +167,11 @@ func (s *Store) unlock() error {
 
 // Check says whether a station could use a folder, and changes no store in it.
 func Check(dir string) error {
-	if _, err := inspect(filepath.Join(dir, databaseFile)); err != nil && !errors.Is(err, os.ErrNotExist) {
-		return err
-	}
 	if err := folder.CheckWritable(dir); err != nil {
 		return fmt.Errorf("cannot write in data_dir %s: %w", dir, err)
+	}
+	if _, err := inspect(filepath.Join(dir, databaseFile)); err != nil && !errors.Is(err, os.ErrNotExist) {
+		return err
 	}
 	return nil
 }

@@ -54,6 +54,18 @@ func TestTopicsAndPayloads(t *testing.T) {
 	}
 }
 
+func TestOverWebSocket(t *testing.T) {
+	address := brokertest.FreeAddress(t)
+	host, port, _ := net.SplitHostPort(address)
+	inbox := brokertest.Start(t, "listener "+port+" "+host, "protocol websockets", "socket_domain ipv4").Subscribe("bandskim/+/spot/#")
+	r := sample.Open(t, &Config{URL: "ws://" + address + "/mqtt"})
+	brokertest.Await(t, "the second listener", func() bool {
+		done, _ := r.Send(t.Context(), []publish.Record{sample.FT8()})
+		return done == 1
+	})
+	inbox.Await(t, 1)
+}
+
 func TestPSKReporterLayout(t *testing.T) {
 	b := brokertest.Start(t)
 	inbox := b.Subscribe("pskr/#")

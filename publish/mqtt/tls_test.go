@@ -65,9 +65,12 @@ func TestTLSWithCertificateAndPassword(t *testing.T) {
 
 	for want, change := range map[string]func(*Config){
 		"logged in to tls://127": func(c *Config) { c.URL, c.Username, c.PasswordFile = "tls://shack:hunter2@"+b.Address, "", "" },
-		"refused the login":      func(c *Config) { c.Password, c.PasswordFile = "hunter22", "" },
-		"is not trusted":         func(c *Config) { c.CAFile = "" },
-		"cannot connect":         func(c *Config) { c.CertFile, c.KeyFile = "", "" },
+		"logged in": func(c *Config) {
+			c.PasswordFile = writeFile(t, []byte("\xff\xfeh\x00u\x00n\x00t\x00e\x00r\x002\x00\n\x00"))
+		},
+		"refused the login": func(c *Config) { c.Password, c.PasswordFile = "hunter22", "" },
+		"is not trusted":    func(c *Config) { c.CAFile = "" },
+		"cannot connect":    func(c *Config) { c.CertFile, c.KeyFile = "", "" },
 	} {
 		config := good
 		change(&config)
