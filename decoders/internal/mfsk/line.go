@@ -212,4 +212,49 @@ func bounded(nats float64) float64 { return min(max(nats, -2.5), 5) }
 // likelihood returns the log odds of the whole frame against noise, whatever its data.
 func (p *probe) likelihood() float64     { return p.sumSymbols(everySymbol, unbounded) }
 func (p *probe) syncLikelihood() float64 { return p.sumSymbols(Choice.isSync, unbounded) }
-func (p *probe) syncEvidence() float64   { return p.sumSymbols(Choice.isSync, bounded) }
+
+// support is the likelihood of the symbols that can be trusted. Data symbols
+// help, unless another station's tones can stand in for this one's.
+func (p *probe) support() float64 { return p.sumSymbols(p.trusted(), unbounded) }
+
+func (p *probe) trusted() func(Choice) bool {
+	if p.shared || p.jammed {
+		return Choice.isSync
+	}
+	return everySymbol
+}
+
+// goodness is what the fit of one line maximises: support, in which a symbol's
+// say grows only slowly beyond twice what is expected, so that bursts do not rule.
+func (p *probe) goodness() float64 {
+	knee := 2*p.model.expected + 2
+	return p.sumSymbols(p.trusted(), func(nats float64) float64 {
+		if nats > knee {
+			return knee * (1 + math.Log(nats/knee)/2)
+		}
+		return nats
+	})
+}
+
+// syncEvidence returns the log odds that the sync tones are there, less any odds
+// that they are there at other times too, as a wandering carrier would be.
+func (p *probe) syncEvidence() float64 {
+	p.odds = p.odds[:0]
+	for k, c := range p.pattern {
+		if !c.isSync() {
+			continue
+		}
+		other := (k + 1) % len(p.pattern)
+		for other != k && p.pattern[other] == c {
+			other = (other + 1) % len(p.pattern)
+		}
+		p.odds = append(p.odds, 0)
+		p.statistics(p.odds[len(p.odds)-1:], other, c)
+	}
+	p.logOdds(p.odds)
+	control := 0.0
+	for _, odds := range p.odds {
+		control += bounded(float64(odds))
+	}
+	return p.sumSymbols(Choice.isSync, bounded) - max(0, control)
+}

@@ -34,6 +34,8 @@ type probe struct {
 	// it are another station's. Otherwise a meteor or an aircraft has raised them.
 	peak   float32
 	shared bool
+	// jammed is true if some bins hold a carrier.
+	jammed bool
 
 	model   model
 	odds    []float32 // of every choice of every symbol, in order
@@ -159,22 +161,32 @@ func (p *probe) expectPeak() {
 		// A band is shared if this part of the sync symbols has outliers off its tones.
 		sharedPart = 0.2
 	)
-	snr := float32(p.strength(lines[0]))
-	p.clarity = min(1, clearest/snr)
-	p.peak = 1 + snr*p.clarity
-	hits, reach := 0, reachOf(p.widest)
+	// The fit may still be off by the line's width, so take the best bin within it.
+	reach, clearing := int(p.fit.width/2+0.5), reachOf(p.widest)
+	peaks, others := p.scratch[0][:0], p.scratch[1][:0]
 	for k, c := range p.pattern {
-		if !c.isSync() {
+		if !c.isSync() || p.symbolWeights[k] == 0 {
 			continue
 		}
+		peak := float32(0)
 		for value := range c.Count {
-			clear(p.around(k, c.tone(value), 2*reach+1))
+			peak = max(peak, dsp.Max(p.around(k, c.tone(value), 2*reach+1)))
 		}
-		if p.clarity*dsp.Max(p.power.row(k)[p.bin(0)-reach:p.bin(p.Tones-1)+reach]) > p.outlier() {
+		for value := range c.Count {
+			clear(p.around(k, c.tone(value), 2*clearing+1))
+		}
+		peaks, others = append(peaks, peak), append(others, dsp.Max(p.power.row(k)[p.bin(0):p.bin(p.Tones-1)+1]))
+	}
+	peak := max(2, median(peaks)/math.Ln2)
+	p.clarity = min(1, clearest/peak)
+	p.peak = peak * p.clarity
+	hits := 0
+	for _, other := range others {
+		if p.clarity*other > p.outlier() {
 			hits++
 		}
 	}
-	p.shared = float64(hits) > sharedPart*float64(p.pattern.count(Choice.isSync))
+	p.shared = float64(hits) > sharedPart*float64(len(others))
 	p.weigh()
 }
 
@@ -214,9 +226,12 @@ func (p *probe) weighSymbols() {
 // weighBins lowers the weight of bins that are loud in most data symbols, as a
 // carrier or another station's sync tone is.
 func (p *probe) weighBins() {
+	// carrier is the level from which a bin would lead the fit astray.
+	const carrier = 4
 	// The median of 63 cells passes 1.8 times its due once in a thousand. With
 	// few tones the signal's own raise it further.
 	loud := float32(math.Ln2 * (1.8 + 3/float64(p.Tones)))
+	p.jammed = false
 	for i := p.validFrom; i < p.validTo; i++ {
 		column, over := p.scratch[0][:0], 0
 		for k, c := range p.pattern {
@@ -229,7 +244,9 @@ func (p *probe) weighBins() {
 			}
 		}
 		if 2*over > len(column) {
-			p.binWeights[i] *= math.Ln2 / median(column)
+			level := median(column) / math.Ln2
+			p.binWeights[i] /= level
+			p.jammed = p.jammed || (level > carrier && i >= p.bin(0) && i <= p.bin(p.Tones-1))
 		}
 	}
 }

@@ -70,7 +70,7 @@ func (f *Format) Receive(slot *mode.Slot, read Reader, expected ...Place) []mode
 	r.plane.compute(&r.band)
 	// Strong signals saturate the search far around them. So they are first looked
 	// for as if the noise were much higher, and are gone before it is lowered.
-	for floor := r.plane.highestFloor(); floor > 1; floor /= floorStep {
+	for floor := r.plane.highestFloor(); floor > 1; floor = min(floor/floorStep, r.plane.highestFloor()) {
 		r.attempt(r.find(floor), mode.Fast)
 		r.plane.compute(&r.band)
 	}

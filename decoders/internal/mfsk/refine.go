@@ -2,6 +2,9 @@ package mfsk
 
 import "math"
 
+// driftLever is the drift that costs as much as a unit of error in frequency.
+const driftLever = 3.5
+
 // acquire opens a candidate and fits it, and reports whether it is worth reading.
 func (p *probe) acquire(b *band, plane *spectrogram, at fit) bool {
 	const (
@@ -18,38 +21,75 @@ func (p *probe) acquire(b *band, plane *spectrogram, at fit) bool {
 	}
 	p.refine(1, 1)
 	p.calibrate()
-	p.chooseLine(p.likelihood)
+	p.chooseLine(p.support)
+	p.tryNarrower()
 	p.refine(0.5, 2)
-	p.chooseLine(p.likelihood)
+	if p.shared || p.jammed || p.clarity < 1 {
+		p.calibrate()
+	}
+	p.chooseLine(p.support)
 	return p.syncEvidence() >= needed
+}
+
+// tryNarrower looks for a narrow line that a wide one has been standing in for,
+// since the wide one also explains a wrong time, frequency or drift fairly well.
+func (p *probe) tryNarrower() {
+	const narrowing = 3
+	wide, wideLine, wideSNR, wideNats := p.fit, p.model.line, p.model.snr, p.support()
+	if wide.width < 1.0/columnsPerBaud {
+		return
+	}
+	narrow := lines[1]
+	for _, l := range lines[2:] {
+		if l.width*narrowing <= wide.width {
+			narrow = l
+		}
+	}
+	p.model.set(narrow, wideSNR)
+	best, most, step := wide, math.Inf(-1), max(wide.width/5, 0.3)
+	for freq := -2.0; freq <= 2; freq++ {
+		for drift := -2.0; drift <= 2; drift++ {
+			p.fit.freq, p.fit.drift = wide.freq+freq*step, wide.drift+drift*step*driftLever
+			if nats := p.trial(); nats > most {
+				best, most = p.fit, nats
+			}
+		}
+	}
+	p.fit = best
+	p.fit.width = narrow.width
+	p.measure()
+	p.refine(1, 2)
+	if p.chooseLine(p.support); p.support() < wideNats {
+		p.fit = wide
+		p.model.set(wideLine, wideSNR)
+		p.measure()
+	}
+}
+
+// trial measures at the present fit, and returns its goodness.
+func (p *probe) trial() float64 {
+	if !p.holds(p.fit) {
+		return math.Inf(-1)
+	}
+	p.measure()
+	return p.goodness()
 }
 
 // refine climbs the likelihood in time, frequency and drift. Its first steps are
 // coarseness times half the search grid, and each further level halves them.
 func (p *probe) refine(coarseness float64, levels int) {
-	const (
-		// driftPrior is the log odds against a drift that is large enough to matter.
-		driftPrior = 2
-		// driftLever is the drift that costs as much as a unit of frequency error.
-		driftLever = 3.5
-	)
-	likelihood := func() float64 {
-		if !p.holds(p.fit) {
-			return math.Inf(-1)
-		}
-		p.measure()
-		return p.likelihood()
-	}
+	// driftPrior is the log odds against a drift that is large enough to matter.
+	const driftPrior = 2
 	timeStep, freqStep := coarseness/(2*rowsPerSymbol), coarseness*max(1, p.fit.width/2)/(2*columnsPerBaud)
-	best := p.likelihood()
+	best := p.goodness()
 	for range levels {
-		best = climb(&p.fit.start, timeStep, best, likelihood)
-		best = climb(&p.fit.freq, freqStep, best, likelihood)
-		best = climb(&p.fit.drift, driftLever*freqStep, best, likelihood)
+		best = climb(&p.fit.start, timeStep, best, p.trial)
+		best = climb(&p.fit.freq, freqStep, best, p.trial)
+		best = climb(&p.fit.drift, driftLever*freqStep, best, p.trial)
 		timeStep, freqStep = timeStep/2, freqStep/2
 	}
 	if drift := p.fit.drift; drift != 0 {
-		if p.fit.drift = 0; likelihood() < best-driftPrior {
+		if p.fit.drift = 0; p.trial() < best-driftPrior {
 			p.fit.drift = drift
 		}
 	}

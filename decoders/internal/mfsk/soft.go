@@ -15,9 +15,9 @@ type softBuffer struct {
 	presence []float64
 }
 
-// views yields what is known of the data symbols: without their phase, and with
-// it where the path is steady enough. The likelier comes first.
-func (p *probe) views(coherent bool) iter.Seq[Soft] {
+// views yields what is known of the data symbols under each account of the signal
+// that is worth trying, the likeliest first.
+func (p *probe) views(thorough bool) iter.Seq[Soft] {
 	const (
 		// Above this SNR phase is not needed, and above this width it is not there.
 		strongSNR, coherentWidth = 15, 0.7
@@ -26,22 +26,49 @@ func (p *probe) views(coherent bool) iter.Seq[Soft] {
 		doubt = 6
 	)
 	return func(yield func(Soft) bool) {
-		plainNats := p.likelihood()
-		p.evaluate(Choice.isData)
-		plain := p.soften(&p.plain)
-		lead := math.Inf(-1)
-		if coherent && len(plain) > 0 && p.model.snr < strongSNR && p.model.width < coherentWidth {
-			lead = p.track() - plainNats
+		if !thorough || p.pattern.count(Choice.isData) == 0 {
+			yield(p.plainView())
+			return
+		}
+		plain, lead := p.plainView(), math.Inf(-1)
+		if p.model.snr < strongSNR && p.model.width < coherentWidth {
+			lead = -p.likelihood()
+			lead += p.track()
 		}
 		switch {
 		case lead < -doubt:
-			yield(plain)
+			_ = yield(plain) && p.neighbours(yield)
 		case lead < 0:
-			_ = yield(plain) && yield(p.soften(&p.phased))
+			_ = yield(plain) && yield(p.soften(&p.phased)) && p.neighbours(yield)
 		default:
 			_ = yield(p.soften(&p.phased)) && lead < 2*doubt && yield(plain)
 		}
 	}
+}
+
+// plainView leaves phase aside.
+func (p *probe) plainView() Soft {
+	p.evaluate(Choice.isData)
+	return p.soften(&p.plain)
+}
+
+// neighbours yields the views from around the fit, if the line is a wide one that
+// is surely there. Scatter and aircraft wander in frequency, and their loudest
+// moments pull the fit away from the rest.
+func (p *probe) neighbours(yield func(Soft) bool) bool {
+	const leastWidth, leastSync, stride = 0.3, 20, 0.45
+	centre := p.fit
+	if centre.width < leastWidth || p.syncEvidence() < leastSync {
+		return true
+	}
+	step := stride * max(1, centre.width/2)
+	for _, way := range [...][2]float64{{0, 1}, {0, -1}, {1, 0}, {-1, 0}, {1, 1}, {-1, -1}, {1, -1}, {-1, 1}} {
+		p.fit.freq, p.fit.drift = centre.freq+way[0]*step, centre.drift+way[1]*step*driftLever
+		if p.measure(); !yield(p.plainView()) {
+			return false
+		}
+	}
+	return true
 }
 
 // soften turns the odds of the data symbols into a Soft.

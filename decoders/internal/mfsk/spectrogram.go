@@ -18,7 +18,7 @@ const (
 	cellVariance = ceiling * ceiling * (ceiling/(ceiling+2) - ceiling*ceiling/((ceiling+1)*(ceiling+1)))
 
 	// floorStep is the range of strengths over which one search places signals well.
-	floorStep = 30
+	floorStep = 8
 
 	// geometricBias is the mean of noise power over its geometric mean.
 	geometricBias = 1.781072
@@ -115,7 +115,7 @@ func (s *spectrogram) highestFloor() float32 {
 		peaks = append(peaks, dsp.Max(s.level))
 	}
 	floor := float32(1)
-	for peak := median(peaks); peak > 3*floorStep*floor; {
+	for peak := median(peaks); peak > 2.5*floorStep*floor; {
 		floor *= floorStep
 	}
 	return floor

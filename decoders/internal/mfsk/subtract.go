@@ -33,6 +33,7 @@ func (p *probe) subtract(tones []int) (power float64) {
 	p.measure()
 	p.expectPeak()
 	p.chooseLine(p.likelihood)
+	p.tryNarrower()
 	p.refine(0.5, int(math.Log2(float64(p.size)))-3)
 	p.chooseLine(p.likelihood)
 
@@ -86,7 +87,7 @@ func (p *probe) chooseGains() (power float64) {
 		// Past the line's own terms, up to extraTerms are taken while they stand
 		// clear of the noise, which the noiseTerms after them measure.
 		extraTerms, clearOfNoise, noiseTerms = 16, 1.8, 32
-		// A cell over outlier times its term's median is another station's tone.
+		// In a shared band, a cell over outlier times its term's median is another station's tone.
 		outlier = 10
 	)
 	e := &p.eraser
@@ -102,7 +103,10 @@ func (p *probe) chooseGains() (power float64) {
 			break
 		}
 		for _, cell := range cells {
-			mean += min(cell, outlier*middle) / float32(len(cells))
+			if p.shared {
+				cell = min(cell, outlier*middle)
+			}
+			mean += cell / float32(len(cells))
 		}
 		power += float64(mean - noise)
 		if mean > noise {

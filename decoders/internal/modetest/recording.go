@@ -109,3 +109,13 @@ func wavFiles(t testing.TB, folder string) []string {
 	}
 	return paths
 }
+
+// ExpectCorpus checks that everything listed for a folder decodes, in its place,
+// and that anything else is among the unlisted messages given.
+func ExpectCorpus(t testing.TB, m *mode.Mode, folder string, unlisted ...string) {
+	t.Helper()
+	tally := Corpus(t, m, folder, mode.Normal)
+	if len(tally.Missed)+len(tally.Misplaced) > 0 || slices.ContainsFunc(tally.Unlisted, func(m string) bool { return !slices.Contains(unlisted, m) }) {
+		t.Errorf("%s: %+v", folder, tally)
+	}
+}
