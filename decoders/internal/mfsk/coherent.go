@@ -72,7 +72,7 @@ func (p *probe) track() float64 {
 	return nats - searchCost
 }
 
-// cell returns the complex value of a tone over the noise, or 0 under interference.
+// cell returns the complex value of a tone over the noise, or 0 for an outlier.
 func (p *probe) cell(symbol, tone int) complex128 {
 	bin := p.bin(tone)
 	z := scaled(p.spectra.at(symbol*p.size+bin), math.Sqrt(float64(p.binWeights[bin]*p.symbolWeights[symbol]*p.clarity)))

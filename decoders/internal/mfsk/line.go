@@ -214,11 +214,13 @@ func (p *probe) likelihood() float64     { return p.sumSymbols(everySymbol, unbo
 func (p *probe) syncLikelihood() float64 { return p.sumSymbols(Choice.isSync, unbounded) }
 
 // support is the likelihood of the symbols that can be trusted. Data symbols
-// help, unless another station's tones can stand in for this one's.
+// help a weak signal, unless another station's tones can stand in for its own.
 func (p *probe) support() float64 { return p.sumSymbols(p.trusted(), unbounded) }
 
+func (p *probe) weakAndAlone() bool { return !p.shared && !p.jammed && p.clarity == 1 }
+
 func (p *probe) trusted() func(Choice) bool {
-	if p.shared || p.jammed {
+	if !p.weakAndAlone() {
 		return Choice.isSync
 	}
 	return everySymbol

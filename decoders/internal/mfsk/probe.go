@@ -110,18 +110,19 @@ func (p *probe) weigh() {
 		shift(row, 1-p.clarity)
 		fill(row[:p.validFrom], 1)
 		fill(row[p.validTo:], 1)
-		limit := p.outlier()
-		if dsp.Max(row) <= limit {
-			continue
+		if p.shared && dsp.Max(row) > p.outlier() {
+			p.hideOutliers(row, p.pattern[k])
 		}
-		for i, power := range row {
-			switch {
-			case power <= limit:
-			case p.shared:
-				row[i] = p.peak
-			default:
-				row[i] = limit * float32(1+math.Log(float64(power/limit)))
-			}
+	}
+}
+
+// hideOutliers spares the sync tones: cutting their peaks would favour a poor fit.
+func (p *probe) hideOutliers(row []float32, c Choice) {
+	limit, first, last := p.outlier(), p.bin(c.First), p.bin(c.tone(c.Count-1))
+	beside := func(a, b int) bool { return max(a-b, b-a) <= 1 }
+	for i, power := range row {
+		if power > limit && (!c.isSync() || (!beside(i, first) && !beside(i, last))) {
+			row[i] = p.peak
 		}
 	}
 }
@@ -145,22 +146,25 @@ func (p *probe) calibrate() {
 	p.forgetPeak()
 	p.measure()
 	p.weighSymbols()
-	p.weigh()
+	// Bins are judged at the signal's clarity, or its own splatter would jam them.
+	p.measurePeak()
 	p.weighBins()
+	p.measurePeak()
 	p.weigh()
-	p.expectPeak()
 }
 
-func (p *probe) forgetPeak() { p.clarity, p.peak = 1, float32(math.Inf(1)) }
+func (p *probe) forgetPeak() { p.clarity, p.shared = 1, false }
 
-// expectPeak follows forgetPeak, and sets clarity, peak and shared.
-func (p *probe) expectPeak() {
+// measurePeak sets clarity, peak and shared. It leaves power with its outliers.
+func (p *probe) measurePeak() {
 	const (
 		// clearest is the SNR to which stronger signals are lowered.
 		clearest = 25
 		// A band is shared if this part of the sync symbols has outliers off its tones.
 		sharedPart = 0.2
 	)
+	p.forgetPeak()
+	p.weigh()
 	// The fit may still be off by the line's width, so take the best bin within it.
 	reach, clearing := int(p.fit.width/2+0.5), reachOf(p.widest)
 	peaks, others := p.scratch[0][:0], p.scratch[1][:0]
@@ -186,8 +190,8 @@ func (p *probe) expectPeak() {
 			hits++
 		}
 	}
-	p.shared = float64(hits) > sharedPart*float64(len(others))
 	p.weigh()
+	p.shared = float64(hits) > sharedPart*float64(len(others))
 }
 
 // weighSymbols gives all symbols the usual noise, but for those that clearly

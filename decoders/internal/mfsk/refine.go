@@ -24,7 +24,7 @@ func (p *probe) acquire(b *band, plane *spectrogram, at fit) bool {
 	p.chooseLine(p.support)
 	p.tryNarrower()
 	p.refine(0.5, 2)
-	if p.shared || p.jammed || p.clarity < 1 {
+	if !p.weakAndAlone() {
 		p.calibrate()
 	}
 	p.chooseLine(p.support)

@@ -29,9 +29,9 @@ func (p *probe) subtract(tones []int) (power float64) {
 		e.known = append(e.known, Fixed(tone))
 	}
 	p.pattern = e.known
-	p.forgetPeak()
-	p.measure()
-	p.expectPeak()
+	p.transform()
+	p.measurePeak()
+	p.weigh()
 	p.chooseLine(p.likelihood)
 	p.tryNarrower()
 	p.refine(0.5, int(math.Log2(float64(p.size)))-3)

@@ -103,7 +103,7 @@ func differs(listed string, value, tolerance float64) bool {
 
 func wavFiles(t testing.TB, folder string) []string {
 	t.Helper()
-	paths, err := filepath.Glob(filepath.Join(folder, "*.wav"))
+	paths, err := filepath.Glob(filepath.Join(folder, "*.[wW][aA][vV]"))
 	if err != nil || len(paths) == 0 {
 		t.Fatalf("no recordings in %s: %v", folder, err)
 	}
