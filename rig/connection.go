@@ -14,7 +14,11 @@ import (
 // one pulses the lines that may key the rig.
 type connection struct {
 	wiring
+	// keyed is true from when the rig may have been keyed until it is known not to be.
+	keyed bool
+
 	port    cat.Port
+	link    *cat.Link
 	driver  cat.Driver // nil until the rig has shown that it speaks the protocol
 	pttOnly *serial.Port
 }
@@ -26,6 +30,7 @@ func (c *connection) use(commands func(cat.Driver) error) error {
 	}
 	err := c.greet()
 	if err == nil {
+		c.link.Urgent = c.keyed
 		err = commands(c.driver)
 	}
 	if errors.Is(err, cat.ErrLink) {
@@ -51,7 +56,8 @@ func (c *connection) greet() error {
 	if err := c.openCAT(); err != nil {
 		return err
 	}
-	driver := c.newDriver(cat.NewLink(c.port))
+	c.link = cat.NewLink(c.port)
+	driver := c.newDriver(c.link)
 	err := driver.Hello()
 	if err == nil {
 		c.driver = driver

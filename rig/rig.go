@@ -37,8 +37,6 @@ type Rig struct {
 	tuned *settings
 	// found is what Restore puts back.
 	found *settings
-	// keyed is true from when Key may have acted until Unkey is confirmed.
-	keyed bool
 }
 
 // New checks a configuration, and opens nothing.
@@ -83,7 +81,7 @@ func (r *Rig) Key(deadline time.Time) error {
 	if late := time.Since(deadline); late > 0 {
 		return fmt.Errorf("the rig was ready %v too late to key", late.Round(time.Millisecond))
 	}
-	r.keyed = true
+	r.conn.keyed = true
 	switch r.conn.keying {
 	case byVOX:
 		return nil
@@ -105,7 +103,7 @@ func (r *Rig) Key(deadline time.Time) error {
 // Watch checks that a keyed rig is still keyed and still on its frequency, and
 // returns its SWR, or zero if it gives no reading.
 func (r *Rig) Watch() (swr float64, err error) {
-	if !r.keyed || r.tuned == nil {
+	if !r.conn.keyed || r.tuned == nil {
 		return 0, errors.New("the rig has not been keyed")
 	}
 	if r.conn.keying != byVOX {
@@ -139,7 +137,7 @@ func (r *Rig) Unkey() error {
 	}
 	err := errors.Join(lineErr, r.conn.persist(r.unkeyByCAT))
 	if err == nil {
-		r.keyed = false
+		r.conn.keyed = false
 	}
 	return err
 }
@@ -164,7 +162,7 @@ func (r *Rig) unkeyByCAT() error {
 // Close undoes Key and Tune if that has not been done, and closes the ports.
 func (r *Rig) Close() error {
 	var err error
-	if r.keyed {
+	if r.conn.keyed {
 		err = r.Unkey()
 	}
 	if err == nil {

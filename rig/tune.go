@@ -114,7 +114,7 @@ func (r *Rig) Restore() error {
 	if r.found == nil {
 		return nil
 	}
-	if err := r.checkReceiving(); err != nil {
+	if err := r.conn.persist(r.checkReceiving); err != nil {
 		return err
 	}
 	if err := r.conn.use(r.found.apply); err != nil {
@@ -126,7 +126,7 @@ func (r *Rig) Restore() error {
 
 func (r *Rig) checkReceiving() error {
 	keyed, err := r.Keyed()
-	if err == nil && (keyed || r.keyed) {
+	if err == nil && (keyed || r.conn.keyed) {
 		err = errors.New("the rig is already transmitting")
 	}
 	return err

@@ -260,6 +260,16 @@ func TestBeaconIsNeverLeftKeyed(t *testing.T) {
 				b.Errorf("keyings %v", b.link.Keyings())
 			}
 		},
+		"high SWR on a rig behind rigctld": func(b *beaconBench) {
+			radio := rigtest.Icom(0x94, false)
+			b.daemon = rigtest.StartRigctld(b, "-m", "3073", "-r", rigtest.Connect(b, radio).Path)
+			b.link = rigtest.NewLink(b, b.daemon)
+			b.beacon["rig"] = strconv.Quote(b.link.Address)
+			aborts("high SWR: 5.0", func(*beaconBench, int) { radio.Set("1512", "0200") })(b)
+			if radio.Keyed() {
+				b.Error("the rig itself is still keyed")
+			}
+		},
 		"player dies": func(b *beaconBench) {
 			delete(b.beacon, "audio")
 			pidFile := filepath.Join(b.dir, "pid")

@@ -7,6 +7,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/bandskim/bandskim/decoders/mode"
 	"github.com/bandskim/bandskim/internal/unit"
 )
 
@@ -147,6 +148,14 @@ func TestMessages(t *testing.T) {
 		if !slices.Equal(got, c.want) {
 			t.Errorf("got %q, want %q", got, c.want)
 		}
+	}
+}
+
+func TestFST4WSendsItsSubsquareWithoutThePower(t *testing.T) {
+	c := valid()
+	got, err := c.beaconTexts(&mode.Mode{Family: "FST4W"}, Station{Call: "PJ4/K1ABC", Grid: "FK52UD"}, c.DBm)
+	if want := []string{"PJ4/K1ABC 23", "<PJ4/K1ABC> FK52UD"}; err != nil || !slices.Equal(got, want) {
+		t.Errorf("got %q, %v", got, err)
 	}
 }
 

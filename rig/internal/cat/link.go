@@ -9,9 +9,10 @@ import (
 	"time"
 )
 
-// Timeout bounds an exchange. It is under a second so that an unanswered
-// question never holds up unkeying for longer, and far above the 100 ms that
-// the longest answer takes at 4800 baud.
+// Timeout bounds an exchange on a serial port, and every exchange with a keyed
+// rig. It is under a second so that an unanswered question never holds up
+// unkeying for longer, and far above the 100 ms that the longest answer takes
+// at 4800 baud.
 const Timeout = 700 * time.Millisecond
 
 // maxFrame is several times the longest answer of any protocol, in bytes.
@@ -25,6 +26,9 @@ type Port interface {
 
 // Link carries one request at a time and its answer.
 type Link struct {
+	// Urgent cuts longer time-outs down to Timeout.
+	Urgent bool
+
 	port   Port
 	reader *bufio.Reader
 }
@@ -42,6 +46,9 @@ func (l *Link) Send(request []byte, timeout time.Duration) error {
 		if err := port.DiscardInput(); err != nil {
 			return classify(err)
 		}
+	}
+	if l.Urgent {
+		timeout = min(timeout, Timeout)
 	}
 	if err := l.port.SetDeadline(time.Now().Add(timeout)); err != nil {
 		return classify(err)

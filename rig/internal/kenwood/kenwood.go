@@ -56,7 +56,9 @@ type driver struct {
 }
 
 // New returns a driver for the dialect.
-func (d Dialect) New(link *cat.Link) cat.Driver { return &driver{Dialect: d, text: cat.Text{Link: link}} }
+func (d Dialect) New(link *cat.Link) cat.Driver {
+	return &driver{Dialect: d, text: cat.Text{Link: link}}
+}
 
 func (d *driver) Hello() error { return d.text.Hello(3, "Kenwood") }
 

@@ -13,9 +13,9 @@ import (
 	"github.com/bandskim/bandskim/rig/internal/cat"
 )
 
-// tuneTimeout is for commands that are never sent while keyed. Hamlib turns
-// each into several, and waits for relays between them.
-const tuneTimeout = 3 * time.Second
+// answerTimeout is long because Hamlib turns a command into several, and waits
+// for relays between them. The link shortens it while the rig is keyed.
+const answerTimeout = 3 * time.Second
 
 // maxValue is above any frequency, level or power.
 const maxValue = 1e12
@@ -52,13 +52,13 @@ func (d *driver) Hello() error {
 }
 
 // ask sends a command for the current VFO.
-func (d *driver) ask(timeout time.Duration, command string, args ...string) ([]string, error) {
-	return d.exchange(timeout, strings.Join(append([]string{command + d.vfo}, args...), " "))
+func (d *driver) ask(command string, args ...string) ([]string, error) {
+	return d.exchange(strings.Join(append([]string{command + d.vfo}, args...), " "))
 }
 
 // exchange returns the values in the answer to a line, without their labels.
-func (d *driver) exchange(timeout time.Duration, request string) (values []string, err error) {
-	if err := d.link.Send([]byte("+"+request+"\n"), timeout); err != nil {
+func (d *driver) exchange(request string) (values []string, err error) {
+	if err := d.link.Send([]byte("+"+request+"\n"), answerTimeout); err != nil {
 		return nil, dropLink(err)
 	}
 	for i := range maxLines {
@@ -114,22 +114,22 @@ func number(values []string, err error) (float64, error) {
 }
 
 func (d *driver) Frequency() (int64, error) {
-	hz, err := number(d.ask(cat.Timeout, "f"))
+	hz, err := number(d.ask("f"))
 	return int64(math.Round(hz)), err
 }
 
 func (d *driver) SetFrequency(hz int64) error {
-	_, err := d.ask(tuneTimeout, "F", strconv.FormatInt(hz, 10))
+	_, err := d.ask("F", strconv.FormatInt(hz, 10))
 	return err
 }
 
 func (d *driver) Simplex() (bool, error) {
-	split, err := number(d.ask(tuneTimeout, "s"))
+	split, err := number(d.ask("s"))
 	return split == 0, err
 }
 
 func (d *driver) Mode() (cat.Mode, error) {
-	values, err := d.ask(tuneTimeout, "m")
+	values, err := d.ask("m")
 	if err != nil {
 		return cat.Mode{}, err
 	}
@@ -144,7 +144,7 @@ func (d *driver) SetMode(mode cat.Mode) error {
 	if mode.Filter == "" {
 		mode.Filter = "-1"
 	}
-	_, err := d.ask(tuneTimeout, "M", mode.Name, mode.Filter)
+	_, err := d.ask("M", mode.Name, mode.Filter)
 	return err
 }
 
@@ -158,7 +158,7 @@ func (d *driver) fullWatts() (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	milliwatts, err := number(d.exchange(tuneTimeout, fmt.Sprintf(`\power2mW 1 %d USB`, hz)))
+	milliwatts, err := number(d.exchange(fmt.Sprintf(`\power2mW 1 %d USB`, hz)))
 	if err == nil && milliwatts <= 0 {
 		err = fmt.Errorf("%w to tell its full power", cat.ErrRefused)
 	}
@@ -170,7 +170,7 @@ func (d *driver) Power() (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	level, err := number(d.ask(tuneTimeout, "l", "RFPOWER"))
+	level, err := number(d.ask("l", "RFPOWER"))
 	return level * full, err
 }
 
@@ -179,12 +179,12 @@ func (d *driver) SetPower(watts float64) error {
 	if err != nil {
 		return err
 	}
-	_, err = d.ask(tuneTimeout, "L", "RFPOWER", strconv.FormatFloat(min(watts/full, 1), 'f', 6, 64))
+	_, err = d.ask("L", "RFPOWER", strconv.FormatFloat(min(watts/full, 1), 'f', 6, 64))
 	return err
 }
 
 func (d *driver) Keyed() (bool, error) {
-	ptt, err := number(d.ask(cat.Timeout, "t"))
+	ptt, err := number(d.ask("t"))
 	return ptt != 0, err
 }
 
@@ -193,7 +193,7 @@ func (d *driver) Key(microphone bool) error {
 	if microphone {
 		ptt = "1"
 	}
-	_, err := d.ask(cat.Timeout, "T", ptt)
+	_, err := d.ask("T", ptt)
 	if errors.Is(err, cat.ErrLink) {
 		// A stalled rigctld may obey later, after an unkey that came on a new
 		// connection. Only one queued behind it here is sure to come second.
@@ -203,8 +203,8 @@ func (d *driver) Key(microphone bool) error {
 }
 
 func (d *driver) Unkey() error {
-	_, err := d.ask(cat.Timeout, "T", "0")
+	_, err := d.ask("T", "0")
 	return err
 }
 
-func (d *driver) SWR() (float64, error) { return number(d.ask(cat.Timeout, "l", "SWR")) }
+func (d *driver) SWR() (float64, error) { return number(d.ask("l", "SWR")) }
