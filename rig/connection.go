@@ -39,14 +39,13 @@ func (c *connection) use(commands func(cat.Driver) error) error {
 	return err
 }
 
-// persist runs steps again on a new link if the old one turns out to be broken.
-func (c *connection) persist(steps func() error) error {
-	wasOpen := c.driver != nil
-	err := steps()
-	if wasOpen && errors.Is(err, cat.ErrLink) {
-		return steps()
+// persist runs steps once more if the link breaks. An old link may have broken
+// unseen, and rigctld 4.5 can drop a new one when another client leaves.
+func persist(steps func() error) error {
+	if err := steps(); !errors.Is(err, cat.ErrLink) {
+		return err
 	}
-	return err
+	return steps()
 }
 
 func (c *connection) greet() error {

@@ -135,7 +135,7 @@ func (r *Rig) Unkey() error {
 	if r.conn.keying == byLine {
 		lineErr = r.conn.keyLine(false)
 	}
-	err := errors.Join(lineErr, r.conn.persist(r.unkeyByCAT))
+	err := errors.Join(lineErr, persist(r.unkeyByCAT))
 	if err == nil {
 		r.conn.keyed = false
 	}

@@ -44,7 +44,7 @@ func (r *Rig) Tune(dialHz, watts float64) error {
 	if !(dialHz > 0 && dialHz < maxHz && watts >= 0 && watts < 1000) {
 		return fmt.Errorf("cannot tune to %g Hz at %g W", dialHz, watts)
 	}
-	if err := r.conn.persist(r.checkIdle); err != nil {
+	if err := persist(r.checkIdle); err != nil {
 		return err
 	}
 	want := settings{hz: int64(math.Round(dialHz)), watts: watts, hasPower: watts > 0}
@@ -114,7 +114,7 @@ func (r *Rig) Restore() error {
 	if r.found == nil {
 		return nil
 	}
-	if err := r.conn.persist(r.checkReceiving); err != nil {
+	if err := persist(r.checkReceiving); err != nil {
 		return err
 	}
 	if err := r.conn.use(r.found.apply); err != nil {

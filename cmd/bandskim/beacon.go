@@ -97,8 +97,8 @@ func newBeaconTuneCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "tune",
 		Short: "Send a short carrier",
-		Long: `Tune keys the transmitter and sends a steady tone at the beacon's level, for setting
-the power or a tuner. The beacon must be enabled, and its limits apply.`,
+		Long: `Tune prepares for 5 s, then keys the transmitter and sends a steady tone at the beacon's
+level, for setting the power or a tuner. The beacon must be enabled, and its limits apply.`,
 		Example: "  bandskim beacon tune -c station.toml --dial 40m --duration 10s",
 		Args:    cobra.NoArgs,
 	}

@@ -4,7 +4,6 @@ package beacon
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
@@ -149,7 +148,7 @@ func (b *Beacon) transmit(ctx context.Context, j *job) {
 	case o.err == nil:
 		delete(b.faults, j.channel)
 	case o.interrupted(ctx):
-		o.err = errors.New("the station was stopped")
+		o.err = errStopped
 	default:
 		b.faults[j.channel]++
 		b.noteFault(j, o.err)

@@ -114,7 +114,7 @@ func (p *player) check() error {
 	select {
 	case <-p.done:
 		if p.err == nil {
-			return context.Canceled
+			return errStopped
 		}
 		return audioError(p.err)
 	default:

@@ -185,12 +185,18 @@ func checkNotStepped(t time.Time) error {
 	return nil
 }
 
+var errStopped = errors.New("the station was stopped")
+
+// sleepUntil returns errStopped if ctx has ended.
 func sleepUntil(ctx context.Context, t time.Time) error {
 	select {
 	case <-ctx.Done():
 	case <-time.After(time.Until(t)):
 	}
-	return ctx.Err()
+	if ctx.Err() != nil {
+		return errStopped
+	}
+	return nil
 }
 
 // recoverInto, when deferred, turns a panic into an error.

@@ -12,10 +12,6 @@ import (
 // MaxCarrier is the longest that Tune keys for.
 const MaxCarrier = 30 * time.Second
 
-// carrierNotice is the time that Tune allows for preparing, when there is no
-// switch command to wait for.
-const carrierNotice = 2 * time.Second
-
 // Carrier is what Tune sent.
 type Carrier struct {
 	Band            string
@@ -26,7 +22,7 @@ type Carrier struct {
 	SWR float64
 }
 
-// Tune sends a plain carrier, under every rule that a transmission is under.
+// Tune sends a plain carrier, prepared and guarded as any transmission is.
 // An empty dial means the beacon's first.
 func Tune(ctx context.Context, c Config, station Station, dial Dial, length time.Duration) (carrier Carrier, err error) {
 	if length < 2*seconds(rampSeconds) || length > MaxCarrier {
@@ -51,15 +47,7 @@ func Tune(ctx context.Context, c Config, station Station, dial Dial, length time
 		return carrier, err
 	}
 	defer func() { err = cmp.Or(err, sender.rig.Close()) }()
-	// Tuning ahead takes the slow first contact with the rig out of the notice.
-	if err := sender.rig.Tune(j.dialHz, j.rigWatts); err != nil {
-		return carrier, err
-	}
-	notice := carrierNotice
-	if len(c.SwitchCommand) > 0 {
-		notice = prepareAhead
-	}
-	j.slot = time.Now().Add(notice + c.PTTLead.Std() + c.AudioLatency.Std())
+	j.slot = time.Now().Add(prepareAhead + c.PTTLead.Std())
 	o := sender.send(ctx, j, func() {})
 	carrier.SWR = o.swr
 	carrier.Length = min(max(o.keyed.to.Sub(j.start()), 0), length).Round(10 * time.Millisecond)

@@ -197,7 +197,7 @@ func FT817() *Radio {
 	}}
 }
 
-// Icom returns a rig on 7.03 MHz CW whose bus echoes, and which broadcasts a
+// Icom returns a rig on 7.03 MHz CW whose bus echoes, and which broadcasts its
 // frequency before each answer. An old one lacks commands 25 and 26.
 func Icom(address byte, old bool) *Radio {
 	registers := registersOf("2500=0000030700 2501=0000030700 2600=030002 2601=030002 0f=00 140a=0255 1512=0000 1a03=31")
@@ -210,7 +210,7 @@ func Icom(address byte, old bool) *Radio {
 		if !old || command[0] != '2' {
 			answer = r.obeyCIV(command)
 		}
-		return unhex(fmt.Sprintf("%xfefe00%02x000000002100fdfefee0%02x%sfd", frame, address, address, answer))
+		return unhex(fmt.Sprintf("%xfefe00%02x00%sfdfefee0%02x%sfd", frame, address, r.registers["2500"], address, answer))
 	}}
 }
 

@@ -34,7 +34,12 @@ type Rigctld struct {
 	// Host has the port too.
 	Host    string
 	Process *os.Process
-	t       testing.TB
+
+	t testing.TB
+	// One connection serves the whole test: when a client leaves, rigctld 4.5 can
+	// close by mistake the socket of one that is just arriving.
+	conn    net.Conn
+	answers *bufio.Scanner
 }
 
 // StartDummy runs Hamlib's dummy rig with PTT. It starts on 145 MHz FM.
@@ -51,32 +56,26 @@ func StartRigctld(t testing.TB, args ...string) *Rigctld {
 	host := "127.0.0.1:" + port
 	cmd := exec.Command(program, append(args, "-T", "127.0.0.1", "-t", port)...)
 	Start(t, cmd)
+	var conn net.Conn
 	Await(t, "rigctld listens", func() bool {
-		conn, err := net.Dial("tcp", host)
-		if err == nil {
-			t.Cleanup(func() { _ = conn.Close() })
-		}
-		return err == nil
+		conn, _ = net.Dial("tcp", host)
+		return conn != nil
 	})
-	return &Rigctld{Host: host, Process: cmd.Process, t: t}
+	t.Cleanup(func() { _ = conn.Close() })
+	return &Rigctld{Host: host, Process: cmd.Process, t: t, conn: conn, answers: bufio.NewScanner(conn)}
 }
 
 // Address is the value of a config's rig key.
 func (r *Rigctld) Address() string { return "rigctld://" + r.Host }
 
-// Ask sends a command on a connection of its own, and returns the values of the
+// Ask sends a command as another client would, and returns the values of the
 // answer, separated by spaces.
 func (r *Rigctld) Ask(command string) string {
 	r.t.Helper()
-	conn, err := net.Dial("tcp", r.Host)
-	if err != nil {
-		r.t.Fatal(err)
-	}
-	defer conn.Close()
-	_ = conn.SetDeadline(time.Now().Add(patience))
-	fmt.Fprintf(conn, "+%s\n", command)
+	_ = r.conn.SetDeadline(time.Now().Add(patience))
+	fmt.Fprintf(r.conn, "+%s\n", command)
 	var values []string
-	for lines := bufio.NewScanner(conn); lines.Scan(); {
+	for lines := r.answers; lines.Scan(); {
 		if lines.Text() == "RPRT 0" {
 			return strings.Join(values[1:], " ")
 		}
