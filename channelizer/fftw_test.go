@@ -78,7 +78,6 @@ func BenchmarkChannelizer(b *testing.B) {
 			_, _ = rand.NewChaCha8([32]byte{}).Read(data)
 			peer := fftw(b, c.root.fft.Len())
 			var ours, theirs float64
-			b.ReportAllocs()
 			for b.Loop() {
 				ours += cpuSeconds(1, func() { _, _ = c.Write(data) })
 				theirs += cpuSeconds(blocks, peer)

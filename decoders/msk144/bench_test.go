@@ -2,6 +2,7 @@ package msk144
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 
 	"github.com/bandskim/bandskim/decoders/internal/meteor/meteortest"
@@ -24,6 +25,36 @@ func BenchmarkThreshold(b *testing.B) {
 			b.Run(fmt.Sprint(tc.name, "/", depth), func(b *testing.B) { meteortest.Threshold(b, usual, depth, tc.pings...) })
 		}
 	}
+}
+
+// BenchmarkCurve gives the share of slots that decode against peak SNR, for a
+// single ping of 120 ms and for msk144sim's 14 a slot. An iteration is one slot.
+func BenchmarkCurve(b *testing.B) {
+	curve := func(name string, lowest float64, slots func(b *testing.B, snr float64) []*mode.Slot) {
+		for snr := lowest; snr < lowest+6; snr++ {
+			b.Run(fmt.Sprint(name, "/", snr, "dB"), func(b *testing.B) {
+				found := 0
+				for _, slot := range slots(b, snr) {
+					if slices.Contains(modetest.Texts(decodeAt(slot, mode.Normal)), modetest.Message(0)) {
+						found++
+					}
+				}
+				b.ReportMetric(100*float64(found)/float64(b.N), "%decoded")
+			})
+		}
+	}
+	curve("one", -8, func(b *testing.B, snr float64) (slots []*mode.Slot) {
+		for seed := range b.N {
+			station, slot := someStation(seed), modetest.Slot(b, usual, seed)
+			station.Text = modetest.Message(0)
+			meteortest.Add(b, usual, slot, station, meteortest.Ping{At: 5, Width: 0.12, SNR: snr})
+			slots = append(slots, slot)
+		}
+		return slots
+	})
+	curve("msk144sim", -14, func(b *testing.B, snr float64) []*mode.Slot {
+		return modetest.Simulate(b, usual, "msk144sim", modetest.Message(0), "15", "1543", "0.12", fmt.Sprint(snr), fmt.Sprint(b.N))
+	})
 }
 
 // BenchmarkNoise counts false decodes in one slot for each iteration, while short messages are expected too.

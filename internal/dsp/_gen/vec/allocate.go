@@ -80,7 +80,8 @@ func (k *Kernel) scan() (at int, crowd []value) {
 		}
 		owner := owners[k.isVec[in.dst]]
 		free := func(v value) bool {
-			return v == 0 || spans[v].last < i || spans[v].last == i && !(in.op.tied && slices.Contains(in.src[1:], v))
+			readLate := in.op.tied && slices.Contains(in.src[1:], v)
+			return v == 0 || spans[v].last < i || spans[v].last == i && !readLate
 		}
 		r := slices.IndexFunc(owner, func(v value) bool { return len(in.src) > 0 && v == in.src[0] && free(v) })
 		if r < 0 {
