@@ -191,6 +191,19 @@ func TestPage(t *testing.T) {
 		b.await(`Math.abs(geo.course({lat: 48.5, lon: 17}, {lat: 42.604, lon: -71.542}).arc * geo.kmPerDegree - 6528) < 1`)
 	})
 
+	b.run("land stays land when the antipode is on it", func(b browser) {
+		b.script(`import("./lib/world.js").then(async ({loadWorld, landPath}) => {
+			const world = await loadWorld(), context = document.createElement("canvas").getContext("2d");
+			const madrid = {lat: 40.4, lon: -3.7}, vienna = {lat: 48.2, lon: 16.4};
+			const places = [{lat: 23, lon: 10}, {lat: 30, lon: -40}, {lat: -80, lon: 90}, {lat: 42, lon: 50.5}]; // Sahara, Atlantic, Antarctica, Caspian
+			window.landSeen = [geo.azimuthal(madrid), geo.azimuthal(vienna), geo.rectangular({lat: 0, lon: 170})].map((projection) => {
+				const land = landPath(world, projection);
+				return places.map((place) => +context.isPointInPath(land, ...projection.flatten(place), "evenodd")).join("");
+			}).join(" ");
+		})`)
+		b.await(`landSeen === "1010 1010 1010"`)
+	})
+
 	b.run("a station that has gone is reported", func(b browser) {
 		b.open(busy, 800, 500)
 		_ = busy.Close()

@@ -36,7 +36,6 @@ func (a *api) events(w http.ResponseWriter, r *http.Request) {
 	w.Header().Set("Content-Type", "text/event-stream")
 	w.Header().Set("Cache-Control", "no-store")
 	w.Header().Set("X-Accel-Buffering", "no") // for nginx
-	_ = http.NewResponseController(w).SetReadDeadline(time.Time{})
 	for r.Method == http.MethodGet && sendBatch(w, batch, filter) == nil {
 		var open bool
 		if batch, open = s.gather(r.Context().Done(), batch[:0]); !open {

@@ -48,13 +48,22 @@ function tick() {
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 
+/** Where a browser forbids storage, the theme lasts until the page is closed. @type {Record<string, string>} */
+const settings = (() => {
+  try {
+    return localStorage;
+  } catch {
+    return {};
+  }
+})();
+
 /** Choosing the system's own theme goes back to following the system. */
 function switchTheme() {
   const { dataset } = document.documentElement;
   const system = prefersDark.matches ? "dark" : "light";
   const chosen = (dataset.theme || system) === "dark" ? "light" : "dark";
   dataset.theme = chosen === system ? "" : chosen;
-  localStorage.setItem("theme", dataset.theme);
+  settings.theme = dataset.theme;
   changes.dispatchEvent(new Event("theme"));
 }
 
@@ -71,7 +80,7 @@ function onKey(event) {
   event.preventDefault();
 }
 
-document.documentElement.dataset.theme = localStorage.getItem("theme") ?? "";
+document.documentElement.dataset.theme = settings.theme ?? "";
 byId("theme").addEventListener("click", switchTheme);
 prefersDark.addEventListener("change", () => changes.dispatchEvent(new Event("theme")));
 document.addEventListener("keydown", onKey);
