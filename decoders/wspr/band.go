@@ -20,19 +20,19 @@ type band struct {
 	weight   []float32 // how far each sample is trusted: 1, or less in a crash, or 0 in a gap
 	received []float32 // 1 where there is a sample, else 0
 	spectrum signal    // of the weighted residual, with 0 Hz first
-	clean    signal    // the weighted residual without carriers
+	weighted signal    // the residual times that
 	// floor is the noise power of a symbol's mean, for each whole baud from -128.
 	floor [symbolSamples]float32
 
-	power, sorted []float32 // scratch
-	columns       signal
+	power  []float32 // of the spectrum, with 0 Hz in the middle
+	sorted []float32 // scratch
 }
 
 func newBand() *band {
 	floats := func() []float32 { return make([]float32, bandSamples) }
 	return &band{
-		residual: newSignal(bandSamples), spectrum: newSignal(bandSamples), clean: newSignal(bandSamples),
-		columns: newSignal(bandSamples), weight: floats(), received: floats(), power: floats(),
+		residual: newSignal(bandSamples), spectrum: newSignal(bandSamples), weighted: newSignal(bandSamples),
+		weight: floats(), received: floats(), power: floats(),
 	}
 }
 
@@ -59,17 +59,19 @@ func (b *band) load(re, im []float32) bool {
 }
 
 // survey renews everything that derives from the residual. Each subtraction
-// uncovers weaker crashes and carriers, so every pass starts with it.
+// uncovers weaker crashes, so every pass starts with it.
 func (b *band) survey() {
 	b.blank()
 	b.level()
 	b.transform()
 	b.measureFloor()
-	b.notchCarriers()
-	b.clean.copyFrom(b.spectrum)
-	dsp.NewFFT(bandSamples).Inverse(b.clean.re, b.clean.im)
-	dsp.Scale(b.clean.re, b.clean.re, 1.0/bandSamples)
-	dsp.Scale(b.clean.im, b.clean.im, 1.0/bandSamples)
+}
+
+// measureAllNoise sets the floor to that of the residual with its crashes, which is what SNR is quoted against.
+func (b *band) measureAllNoise() {
+	copy(b.weight, b.received)
+	b.transform()
+	b.measureFloor()
 }
 
 // weigh sets dst to the weighted residual.
@@ -79,7 +81,8 @@ func (b *band) weigh(dst signal) {
 }
 
 func (b *band) transform() {
-	b.weigh(b.spectrum)
+	b.weigh(b.weighted)
+	b.spectrum.copyFrom(b.weighted)
 	dsp.NewFFT(bandSamples).Forward(b.spectrum.re, b.spectrum.im)
 }
 
@@ -149,10 +152,10 @@ func (b *band) level() {
 		// The level of steady noise is measured to 12%, so less than this means nothing.
 		raised = 1.4
 	)
-	b.weigh(b.columns)
+	b.weigh(b.spectrum)
 	var levels [bandSymbols]float32
 	for k := range levels {
-		s, p := b.columns.cut(k*symbolSamples, (k+1)*symbolSamples), b.power[:symbolSamples]
+		s, p := b.spectrum.cut(k*symbolSamples, (k+1)*symbolSamples), b.power[:symbolSamples]
 		dsp.NewFFT(symbolSamples).Forward(s.re, s.im)
 		dsp.Power(p, s.re, s.im)
 		clear(p[usableBauds : symbolSamples-usableBauds])
@@ -168,7 +171,6 @@ func (b *band) level() {
 }
 
 // measureFloor takes the noise at each frequency from the quiet bauds around it.
-// It leaves the power spectrum in b.power, with 0 Hz in the middle.
 func (b *band) measureFloor() {
 	const (
 		reach = 40 // bauds either way: several signals wide, yet narrower than a receiver's slopes
@@ -200,32 +202,4 @@ func (b *band) binGain() float32 { return symbolSamples * max(dsp.Sum(b.weight),
 // floorAt returns the floor at a frequency in bauds.
 func (b *band) floorAt(freq float64) float64 {
 	return float64(b.floor[min(max(int(freq+symbolSamples/2), 0), symbolSamples-1)])
-}
-
-// notchCarriers clears steady carriers from the spectrum. WSPR has lines too,
-// but each holds only a sixteenth of its power.
-func (b *band) notchCarriers() {
-	const (
-		cell   = 8                      // bins measured together: 0.04 baud
-		around = 3 * bandSymbols / cell // cells either way that would hold the rest of a WSPR signal
-		least  = 4                      // times the noise, for a line to be considered
-		alone  = 0.4                    // its least share of the excess power around it
-	)
-	var excess [bandSamples / cell]float32
-	gain := b.binGain() * cell
-	for i := range excess {
-		excess[i] = dsp.Sum(b.power[i*cell:][:cell])/(gain*b.floor[i*cell/bandSymbols]) - 1
-	}
-	for i := around; i < len(excess)-around; i++ {
-		if excess[i] < least || excess[i] < max(excess[i-1], excess[i+1]) ||
-			dsp.Sum(excess[i-1:i+2]) < alone*dsp.Sum(excess[i-around:i+around]) {
-			continue
-		}
-		for j := i - 2; j <= i+2; j++ {
-			if excess[j] > 1 {
-				first := (j*cell + bandSamples/2) % bandSamples
-				b.spectrum.cut(first, first+cell).clear()
-			}
-		}
-	}
 }

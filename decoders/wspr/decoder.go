@@ -32,6 +32,7 @@ func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
 			d.memory.learn(regular{h.message, h.word, h.replica.track, h.fading.rate, slot.Start})
 		}
 	}
+	r.band.measureAllNoise()
 	var decodes []mode.Decode
 	for _, h := range signals {
 		decodes = append(decodes, d.describe(h, r.band))
@@ -57,14 +58,13 @@ func distinct(all []heard) []*heard {
 }
 
 func (d *decoder) describe(h *heard, b *band) mode.Decode {
-	const weakest = 0.1 // of the noise in one baud, should a measurement come out negative
 	m, t := h.message, h.replica.track
 	if m.hashed {
 		m.call = d.memory.resolve(m)
 	}
 	return mode.Decode{
 		Message:  mode.Message{Text: m.String(), Call: m.call, Grid: m.grid, DBm: &m.dbm, Hashed: m.hashed && m.call != ""},
-		SNR:      10 * math.Log10(max(h.power/b.floorAt(t.freq), weakest)*d.baud()/2500),
+		SNR:      10 * math.Log10(h.power/b.floorAt(t.freq)*d.baud()/2500),
 		DT:       (t.edge(0)-leadSymbols)/d.baud() - startSeconds,
 		AudioHz:  d.baseband.CenterHz + (t.freq-t.bow/2)*d.baud(),
 		Drift:    (t.drift + 2*t.twist) * d.baud(),

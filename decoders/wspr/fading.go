@@ -1,10 +1,6 @@
 package wspr
 
-import (
-	"math"
-
-	"github.com/bandskim/bandskim/decoders/internal/conv"
-)
+import "math"
 
 // fading models the path's complex gain as a Gaussian process whose correlation
 // after τ steps is (1 + rate τ) exp(-rate τ). Its state is the gain and its
@@ -20,6 +16,9 @@ type sample struct {
 	z     [2]complex128
 	noise [2]float64
 }
+
+// unreceived is the noise of a sample that is missing. The band has unit power.
+const unreceived = 1e9
 
 // belief is a Gaussian distribution of the gain and its slope.
 type belief struct {
@@ -60,20 +59,13 @@ func (x *belief) absorb(u update) {
 	x.gg, x.gs, x.ss = x.gg-u.stiffness*x.gg*x.gg, x.gs-u.stiffness*x.gg*x.gs, x.ss-u.stiffness*x.gs*x.gs
 }
 
-// guess is a Gaussian distribution of the gain alone.
-type guess struct {
-	mean     complex128
-	variance float64
-}
-
 // join combines a belief from the past with one from the future, in which time runs backwards.
-func (f fading) join(x, y *belief) guess {
-	dx, dy := 1/(x.gg*x.ss-x.gs*x.gs), 1/(y.gg*y.ss-y.gs*y.gs)
-	gg, gs, ss := x.ss*dx+y.ss*dy-1/f.power, y.gs*dy-x.gs*dx, x.gg*dx+y.gg*dy-1/f.power
-	gain := scale(x.gain, x.ss*dx) - scale(x.slope, x.gs*dx) + scale(y.gain, y.ss*dy) - scale(y.slope, y.gs*dy)
-	slope := scale(x.slope, x.gg*dx) - scale(x.gain, x.gs*dx) - scale(y.slope, y.gg*dy) + scale(y.gain, y.gs*dy)
-	d := 1 / (gg*ss - gs*gs)
-	return guess{scale(gain, ss*d) - scale(slope, gs*d), ss * d}
+func (f fading) join(past, future *belief) belief {
+	a, b := past.covariance().inverse(), matrix{future.gg, -future.gs, -future.gs, future.ss}.inverse()
+	// Both started from the prior, which must count only once.
+	covariance := a.plus(b).minus(identity.scaled(1 / f.power)).inverse()
+	mean := covariance.apply(a.apply(past.mean()).plus(b.apply(vector{future.gain, -future.slope})))
+	return belief{mean.gain, mean.slope, covariance.a, covariance.b, covariance.d}
 }
 
 // likelihood is factor times exp(exponent), so that products need no logarithms.
@@ -88,35 +80,41 @@ func (l *likelihood) multiply(m likelihood) {
 
 func (l likelihood) log() float64 { return l.exponent + math.Log(l.factor) }
 
+// against returns the probability of l's case, if the only other is m's.
+func (l likelihood) against(m likelihood) float64 {
+	a, b := l.factor*roughExp(min(0, l.exponent-m.exponent)), m.factor*roughExp(min(0, m.exponent-l.exponent))
+	return a / (a + b)
+}
+
 // given weighs a sample whose bit is known, against noise alone.
-func (g guess) given(s *sample, bit uint8) (likelihood, update) {
+func (x *belief) given(s *sample, bit uint8) (likelihood, update) {
 	z, noise := s.z[bit], s.noise[bit]
-	precision, miss := 1/(g.variance+noise), z-g.mean
+	precision, miss := 1/(x.gg+noise), z-x.gain
 	return likelihood{power(z)/noise - power(miss)*precision, noise * precision}, update{scale(miss, precision), precision}
 }
 
 // either weighs a sample whose bit is unknown. The update is the Gaussian that
 // has the mean and variance of the two cases together.
-func (g guess) either(s *sample) (likelihood, update) {
-	l0, u0 := g.given(s, 0)
-	l1, u1 := g.given(s, 1)
+func (x *belief) either(s *sample) (likelihood, update) {
+	l0, u0 := x.given(s, 0)
+	l1, u1 := x.given(s, 1)
 	if l1.exponent > l0.exponent {
 		l0, u0, l1, u1 = l1, u1, l0, u0
 	}
-	other := l1.factor * math.Exp(max(l1.exponent-l0.exponent, -50))
+	other := l1.factor * roughExp(l1.exponent-l0.exponent)
 	p := other / (l0.factor + other)
 	stiffness := (1-p)*u0.stiffness + p*u1.stiffness - p*(1-p)*power(u1.pull-u0.pull)
 	return likelihood{l0.exponent, (l0.factor + other) / 2}, update{u0.pull + scale(u1.pull-u0.pull, p), max(stiffness, 0)}
 }
 
-// one returns the probability that a sample's bit is 1.
-func (g guess) one(s *sample) float64 {
-	// A burst on one tone, or a transmitter that stops, makes a sure bit wrong
-	// about this often. Allowing for it costs a clean signal under one nat.
-	const misled = 0.003
-	l0, _ := g.given(s, 0)
-	l1, _ := g.given(s, 1)
-	return misled + (1-2*misled)/(1+l0.factor/l1.factor*math.Exp(min(l0.exponent-l1.exponent, 100)))
+// roughExp returns exp(x) to 0.02%, for x up to 0. The fit spends most of its time here.
+func roughExp(x float64) float64 {
+	if !(x > -40) {
+		return 0
+	}
+	halvings := int(-x * math.Log2E)
+	f := x*math.Log2E + float64(halvings)
+	return math.Float64frombits(uint64(1023-halvings)<<52) * (1 + f*0.691417 + f*f*(0.230918+f*0.039501))
 }
 
 // evidence returns the log-likelihood ratio of the samples against noise alone.
@@ -126,69 +124,14 @@ func (f fading) evidence(samples []sample, known bool) float64 {
 	for k := range samples {
 		var l likelihood
 		var u update
-		if g := (guess{x.gain, x.gg}); known {
-			l, u = g.given(&samples[k], 0)
+		if known {
+			l, u = x.given(&samples[k], 0)
 		} else {
-			l, u = g.either(&samples[k])
+			l, u = x.either(&samples[k])
 		}
 		total.multiply(l)
 		x.absorb(u)
 		x.advance(&t)
 	}
 	return total.log()
-}
-
-// demodulator turns samples into soft bits by expectation propagation: each
-// symbol is judged by the gain that all the others suggest, and then has its own say.
-type demodulator struct {
-	fading
-	samples []sample
-	beliefs [2][symbols]belief // before each sample, going forwards and going backwards
-	llr     [symbols]float32
-}
-
-func (d *demodulator) run(f fading, samples []sample) {
-	const rounds = 2 // a third gains nothing measurable
-	d.fading, d.samples = f, samples
-	for k := range symbols {
-		d.beliefs[1][k] = f.prior()
-	}
-	for i := range 2 * rounds {
-		d.sweep(i % 2)
-	}
-	for k := range d.llr {
-		p := f.join(&d.beliefs[0][k], &d.beliefs[1][k]).one(&samples[k])
-		d.llr[k] = float32(math.Log(p / (1 - p)))
-	}
-}
-
-func (d *demodulator) sweep(backwards int) {
-	x, t := d.prior(), d.transition()
-	for i := range symbols {
-		k := i + backwards*(symbols-1-2*i)
-		d.beliefs[backwards][k] = x
-		g := d.join(&x, &d.beliefs[1-backwards][k])
-		_, u := g.either(&d.samples[k])
-		// The update is relative to g. Restate it for x, which knows less.
-		k1 := 1 / (1 + u.stiffness*(x.gg-g.variance))
-		x.absorb(update{scale(u.pull+scale(g.mean-x.gain, u.stiffness), k1), u.stiffness * k1})
-		x.advance(&t)
-	}
-}
-
-// weigh returns the log-likelihood ratio of a word against random bits. It is
-// sharper than the sum of the soft bits, since each bit helps to follow the gain
-// for the next. As a product of one probability for each bit it adds up to one
-// over all words, so it cannot be inflated by a model that is wrong.
-func (d *demodulator) weigh(word *conv.Word) (nats float64) {
-	x, t := d.prior(), d.transition()
-	for k := range symbols {
-		s, bit := &d.samples[k], word.Bit(k)
-		p := d.join(&x, &d.beliefs[1][k]).one(s)
-		nats += math.Log(2 * [2]float64{1 - p, p}[bit])
-		_, u := guess{x.gain, x.gg}.given(s, bit)
-		x.absorb(u)
-		x.advance(&t)
-	}
-	return nats
 }

@@ -67,8 +67,12 @@ func (f *fit) evaluate() float64 {
 
 // refine climbs in every parameter, with steps that shrink by the round.
 func (f *fit) refine(rounds int) {
-	// Curves and stretch are rare, so they must gain this many nats to be believed.
-	const rare = 2.5
+	const (
+		// Curves and stretch are rare, so they must gain this many nats to be believed.
+		rare = 2.5
+		// No signal that can be read has less evidence than this after one round.
+		hopeless = 12
+	)
 	f.evidence = f.evaluate()
 	for round := range rounds {
 		size := math.Pow(0.6, float64(round))
@@ -78,20 +82,43 @@ func (f *fit) refine(rounds int) {
 		f.climb(&f.track.start, size*(0.04+0.03*f.fading.rate), 0)
 		f.climb(&f.track.freq, bauds, 0)
 		f.climb(&f.track.drift, 4*bauds, 0)
-		f.climb(&f.track.bow, 3*bauds, rare)
-		f.climb(&f.track.twist, 3*bauds, rare)
-		f.climb(&f.track.stretch, size*0.2, rare)
+		if f.evidence < hopeless {
+			break
+		}
+		f.separateNoise()
+		if round == 0 || f.track.bow != 0 {
+			f.climb(&f.track.bow, 3*bauds, rare)
+		}
+		if f.track.bow != 0 {
+			f.climb(&f.track.twist, 3*bauds, rare)
+		}
+		if round == 0 || f.track.stretch != 0 {
+			f.climb(&f.track.stretch, size*0.2, rare)
+		}
 	}
 	f.evaluate()
-	f.share *= climbNoise(f.samples[:], f.evaluate)
+}
+
+// separateNoise moves power from the noise to the signal, for as long as that is likelier.
+func (f *fit) separateNoise() {
+	f.evaluate()
+	signal, noise := f.fading.power, math.Inf(1)
+	for _, s := range &f.samples {
+		noise = min(noise, s.noise[0]+s.noise[1])
+	}
+	f.share *= climbNoise(f.samples[:], func(factor float64) float64 {
+		f.fading.power = signal + max(0, 1-factor)*noise
+		return f.evaluate()
+	})
+	f.evidence = f.evaluate()
 }
 
 // climbNoise scales the noise of the samples to the greatest likelihood, and returns the factor.
-func climbNoise(samples []sample, evidence func() float64) float64 {
+func climbNoise(samples []sample, evidence func(factor float64) float64) float64 {
 	var energy, count float64
 	for _, s := range samples {
 		for bit, noise := range s.noise {
-			if noise > 0 {
+			if noise > 0 && s.z[bit] != 0 {
 				energy, count = energy+power(s.z[bit])/noise, count+1
 			}
 		}
@@ -104,7 +131,7 @@ func climbNoise(samples []sample, evidence func() float64) float64 {
 		}
 		applied = factor
 		// Evidence is relative to noise alone, whose likelihood changes too.
-		return evidence() - energy/factor - count*math.Log(factor)
+		return evidence(factor) - energy/factor - count*math.Log(factor)
 	}
 	climbRatio(&factor, 0.5, 0.01, 1.1, evaluate(), evaluate)
 	evaluate()
@@ -161,13 +188,4 @@ func climbRatio(x *float64, step, low, high, height float64, evaluate func() flo
 	})
 	set()
 	return height
-}
-
-// signalPower returns the mean power of the tones that were sent, without their noise.
-func (f *fit) signalPower() float64 {
-	sum := 0.0
-	for _, s := range &f.samples {
-		sum += power(s.z[0]) - s.noise[0]
-	}
-	return sum / symbols
 }

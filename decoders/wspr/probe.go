@@ -103,26 +103,66 @@ func accumulateGo(sums, re, im, steps []float32) {
 
 // observe fills p.tones.
 func (p *probe) observe(t track) {
-	if t.apart(&p.tuned) > retuneBauds {
-		p.tune(t)
-	}
-	// A symbol turns by what the tuned track lacks, and by its start time for each step of tone.
-	for k := range symbols {
-		start := t.edge(k)
-		p.turns[k], p.turns[symbols+k] = fraction(p.tuned.turns(start+0.5)-t.turns(start+0.5)), fraction(start)
-	}
-	phasors := p.mixed.cut(0, 2*symbols)
-	dsp.Phasor(phasors.re, phasors.im, p.turns[:2*symbols])
+	phasors := p.align(t)
 	var before, after [lanes]float32
 	p.sumsAt(&before, t.edge(0))
 	for k := range p.tones {
 		p.sumsAt(&after, t.edge(k+1))
-		turn, step := phasors.at(k), phasors.at(symbols+k)
-		for tone := range 4 {
-			p.tones[k][tone] = complex(float64(after[tone]-before[tone]), float64(after[4+tone]-before[4+tone])) * turn
-			turn *= step
+		for i := range before {
+			before[i] = after[i] - before[i]
 		}
+		derotate(&p.tones[k], &before, phasors, k)
 		before = after
+	}
+}
+
+// slopeWeights are those of the quarters of a symbol in its slope. They pass as much noise as its mean does.
+var slopeWeights = [...]float64{-3 / math.Sqrt(5), -1 / math.Sqrt(5), 1 / math.Sqrt(5), 3 / math.Sqrt(5)}
+
+// slopeLeak is the share of a steady tone's power that shows as slope two tones away.
+const slopeLeak = 0.08
+
+// slopes returns the linear change of each tone within each symbol.
+func (p *probe) slopes(t track) (slopes [symbols][4]complex128) {
+	phasors := p.align(t)
+	var before, after [lanes]float32
+	p.sumsAt(&before, t.edge(0))
+	for k := range slopes {
+		var sum [lanes]float32
+		for quarter, weight := range slopeWeights {
+			p.sumsAt(&after, t.edge(k)+float64(quarter+1)/float64(len(slopeWeights)))
+			for i := range sum {
+				sum[i] += float32(weight) * (after[i] - before[i])
+			}
+			before = after
+		}
+		derotate(&slopes[k], &sum, phasors, k)
+	}
+	return slopes
+}
+
+// align returns two turns for each symbol: by what the tuned track lacks, and
+// by the symbol's start time, which counts once for each step of tone.
+func (p *probe) align(t track) signal {
+	if t.apart(&p.tuned) > retuneBauds {
+		p.tune(t)
+	}
+	tuned, wanted := p.tuned.phase(), t.phase()
+	for k := range symbols {
+		start := t.edge(k)
+		lacking := tuned.at(p.tuned.place(start+0.5)) - wanted.at(t.place(start+0.5))
+		p.turns[k], p.turns[symbols+k] = float32(lacking), float32(start)
+	}
+	phasors := p.mixed.cut(0, 2*symbols)
+	dsp.Phasor(phasors.re, phasors.im, p.turns[:2*symbols])
+	return phasors
+}
+
+func derotate(tones *[4]complex128, sums *[lanes]float32, phasors signal, k int) {
+	turn, step := phasors.at(k), phasors.at(symbols+k)
+	for tone := range tones {
+		tones[tone] = complex(float64(sums[tone]), float64(sums[4+tone])) * turn
+		turn *= step
 	}
 }
 

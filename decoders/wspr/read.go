@@ -43,21 +43,23 @@ type reader struct {
 	lister      *conv.Decoder
 	memory      *memory
 	track       *track
+	doubt       float64
 	readings    []reading // best first
 }
 
-// read searches with up to the given effort of conv.Decoder.Search.
-func (r *reader) read(f *fit, m *memory, effort int) (reading, bool) {
+// read searches with up to the given effort of conv.Decoder.Search. Each prior
+// is lowered by doubt, in nats.
+func (r *reader) read(f *fit, m *memory, effort int, doubt float64) (reading, bool) {
 	const (
 		quickEffort = 7
 		// Soft bits that promise less than this many nats hold no stranger's message.
-		hopeless = 22
+		hopeless = 24
 		// nearSpan covers any power, and most steps to another locator.
 		nearSpan  = 9
 		finalists = 6
 	)
-	r.memory, r.track, r.readings = m, &f.track, r.readings[:0]
-	r.demodulator.run(f.fading, f.samples[:])
+	r.memory, r.track, r.doubt, r.readings = m, &f.track, doubt, r.readings[:0]
+	r.demodulator.run(f)
 	expected := r.lister.Load(r.demodulator.llr[:])
 	r.consider(r.lister.Search(quickEffort)...)
 	if len(r.readings) == 0 || r.readings[0].odds() < clearOdds {
@@ -82,7 +84,6 @@ func (r *reader) read(f *fit, m *memory, effort int) (reading, bool) {
 	if len(r.readings) == 0 {
 		return reading{}, false
 	}
-	trace(f, r, expected)
 	return r.readings[0], r.convinced()
 }
 
@@ -99,7 +100,10 @@ func (r *reader) consider(candidates ...conv.Candidate) {
 			continue
 		}
 		stranger := strangerChance(m)
-		r.readings = append(r.readings, reading{m, c.Word, c.Evidence, math.Log(stranger + r.memory.chance(m, r.track)), math.Log(stranger), false})
+		r.readings = append(r.readings, reading{
+			message: m, word: c.Word, evidence: c.Evidence,
+			prior: math.Log(stranger+r.memory.chance(m, r.track)) - r.doubt, coldPrior: math.Log(stranger) - r.doubt,
+		})
 	}
 	r.sort()
 }
@@ -113,7 +117,5 @@ func (r *reader) convinced() bool {
 	if len(r.readings) > 1 && !(best.odds()-r.readings[1].odds() >= leastLead) {
 		return false
 	}
-	return !best.assisted() || best.odds() >= leastAssistedOdds
+	return best.evidence+best.coldPrior >= leastOdds || best.odds() >= leastAssistedOdds
 }
-
-var trace = func(*fit, *reader, float64) {}

@@ -21,12 +21,12 @@ type effort struct {
 var efforts = map[mode.Depth]effort{
 	mode.Fast:   {passes: 3, leastScore: 4.2, candidates: 60, failures: 1, search: 10},
 	mode.Normal: {passes: 10, leastScore: 3.4, candidates: 120, failures: 2, search: 13, refits: true},
-	mode.Deep:   {passes: 16, leastScore: 2.4, candidates: 600, failures: 5, search: 16, refits: true},
+	mode.Deep:   {passes: 16, leastScore: 2.5, candidates: 400, failures: 4, search: 15, refits: true},
 }
 
 const (
 	// leastPilot is the evidence of a pilot line that earns a full attempt.
-	// Noise reaches it a few times in a hundred slots; -35 dB gives about 30.
+	// Most peaks of noise stay below it, and a steady signal at -35 dB gives about 30.
 	leastPilot = 16
 	// clearSync is agreement with the sync vector that noise does not reach.
 	clearSync = 5.5
@@ -63,10 +63,12 @@ type receiver struct {
 	reader     reader
 	subtractor *subtractor
 
-	effort effort
-	memory *memory
-	heard  []heard
-	failed []attempt
+	effort   effort
+	memory   *memory
+	heard    []heard
+	failed   []attempt // since the band last changed there
+	unread   []track   // every reading that gave nothing
+	carriers []carrier
 }
 
 var receivers = sync.Pool{New: func() any {
@@ -79,12 +81,12 @@ var receivers = sync.Pool{New: func() any {
 // run decodes and subtracts the signals between two frequencies, strongest
 // first, until a pass finds no more.
 func (r *receiver) run(low, high float64) {
-	r.heard, r.failed = r.heard[:0], r.failed[:0]
-	for range r.effort.passes {
-		r.band.survey()
+	r.heard, r.failed, r.unread, r.carriers = r.heard[:0], r.failed[:0], r.unread[:0], r.carriers[:0]
+	for pass := 1; pass <= r.effort.passes; pass++ {
+		r.survey()
 		r.failed = slices.DeleteFunc(r.failed, func(a attempt) bool { return r.band.floorAt(a.freq) < quieter*a.floor })
 		before := len(r.heard)
-		r.pass(r.search.candidates(r.band, low, high, min(r.effort.leastScore, regularScore)))
+		r.pass(r.search.candidates(r.band, low, high, min(r.effort.leastScore, regularScore)), pass == r.effort.passes)
 		if len(r.heard) == before {
 			return
 		}
@@ -94,13 +96,31 @@ func (r *receiver) run(low, high float64) {
 	}
 }
 
-func (r *receiver) pass(candidates []candidate) {
+// survey renews the band's views, without the carriers that have come to light.
+func (r *receiver) survey() {
+	// Each round uncovers weaker ones. This many in all cost as much as a busy band.
+	const rounds, most = 3, 60
+	r.band.survey()
+	for range rounds {
+		before := len(r.carriers)
+		r.carriers = r.band.carriers(r.carriers)
+		if r.carriers = r.carriers[:min(len(r.carriers), most)]; len(r.carriers) == before {
+			return
+		}
+		for _, c := range r.carriers[before:] {
+			r.subtractor.subtractCarrier(r.band, c)
+		}
+		r.band.survey()
+	}
+}
+
+func (r *receiver) pass(candidates []candidate, final bool) {
 	before, budget := len(r.heard), r.effort.candidates
 	strong := false
 	for _, c := range candidates {
 		// The band's views still show what this pass has subtracted. Strong signals
 		// also hide crashes and raise the floor, so weak ones wait for the next.
-		if strong && c.sync < clearSync || overlapsAny(&c.track, r.heard[before:]) || r.exhausted(&c.track) {
+		if strong && !final && c.sync < clearSync || overlapsAny(&c.track, r.heard[before:]) || r.exhausted(&c.track) {
 			continue
 		}
 		regular := r.memory.at(&c.track)
@@ -116,6 +136,7 @@ func (r *receiver) pass(candidates []candidate) {
 			r.failed = append(r.failed, attempt{c.track, full, r.band.floorAt(c.freq)})
 			continue
 		}
+		message.sought = message.sought || c.score < r.effort.leastScore
 		last := len(r.heard)
 		r.heard = append(r.heard, heard{reading: message})
 		r.remove(last, r.fit.track, r.fit.fading.rate)
@@ -157,7 +178,6 @@ func (r *receiver) attempt(c candidate, regular *regular) (message reading, full
 	f.probe.focus(r.band, c.track)
 	f.begin(c.track, fastestRate)
 	found := r.pilot.find(f.probe, &f.noise, c.track)
-	traceLine(c, found)
 	if full = found.evidence >= leastPilot || c.sync >= clearSync; full {
 		message, ok = r.follow(found)
 	}
@@ -183,7 +203,20 @@ func (r *receiver) follow(found line) (reading, bool) {
 func (r *receiver) read(t track, rate float64) (reading, bool) {
 	r.fit.begin(t, rate)
 	r.fit.refine(2)
-	return r.reader.read(&r.fit, r.memory, r.effort.search)
+	// Each reading is another chance of a false message, and they pile up around
+	// interference. Asking more of each in turn keeps their sum nearly level.
+	const readingsEach = 3 // of one candidate, at most
+	earlier := 0.0
+	for i := range r.unread {
+		if t.overlaps(&r.unread[i]) {
+			earlier++
+		}
+	}
+	message, ok := r.reader.read(&r.fit, r.memory, r.effort.search, math.Log1p(earlier/readingsEach))
+	if !ok {
+		r.unread = append(r.unread, t)
+	}
+	return message, ok
 }
 
 // remove fits signal i, on which the probe is focused, with its tones known, and subtracts it.
@@ -196,8 +229,7 @@ func (r *receiver) remove(i int, t track, rate float64) {
 	f.probe.tune(f.track)
 	f.begin(f.track, f.fading.rate)
 	f.refine(2)
-	h.fading, h.power, h.stale = f.fading, f.signalPower(), false
-	r.subtractor.subtract(r.band, f, &h.replica)
+	h.fading, h.power, h.stale = f.fading, r.subtractor.subtract(r.band, f, &h.replica), false
 }
 
 // disturb notes that the band has changed around signal i.
@@ -224,5 +256,3 @@ func (r *receiver) refit() {
 		}
 	}
 }
-
-var traceLine = func(candidate, line) {}

@@ -78,7 +78,7 @@ func (s *search) spectrogram(b *band) {
 	const length, inner = len(frameWindow), bins - 6
 	clear(s.mean[:])
 	for i := range s.contrast {
-		from := b.clean.cut(i*frameStep, i*frameStep+length)
+		from := b.weighted.cut(i*frameStep, i*frameStep+length)
 		s.frame.cut(length, bins).clear()
 		dsp.Mul(s.frame.re[:length], from.re, frameWindow[:])
 		dsp.Mul(s.frame.im[:length], from.im, frameWindow[:])

@@ -35,36 +35,43 @@ func newSubtractor() *subtractor {
 	return &subtractor{wave: newSignal(bandSamples), weighted: newSignal(bandSamples), turns: make([]float32, bandSamples)}
 }
 
-// subtract takes a fitted transmission out of the band, and records in r what it took.
-func (s *subtractor) subtract(b *band, f *fit, r *replica) {
+// subtract takes a fitted transmission out of the band, records in r what it took, and returns its power.
+func (s *subtractor) subtract(b *band, f *fit, r *replica) float64 {
 	r.track, r.word = f.track, *f.word
 	s.modulate(r)
-	s.measure(b, f)
-	model := fading{f.fading.power, f.fading.rate / blocksPerSymbol}
+	s.measure(b, func(block int) float64 { return f.samples[min(block/blocksPerSymbol, symbols-1)].noise[0] })
+	mean := s.follow(f.fading, fastestRate, r.gains[s.from/blockSamples:])
+	s.add(b, &r.gains, -1)
+	return mean
+}
+
+// follow fits a model, whose rates are given by the symbol, to s.samples and smooths them with it.
+func (s *subtractor) follow(model fading, greatestRate float64, gains []complex64) (meanPower float64) {
+	model.rate /= blocksPerSymbol
 	evaluate := func() float64 { return model.evidence(s.samples, true) }
-	climbNoise(s.samples, evaluate)
-	climbRatio(&model.rate, 0.4, slowestRate/blocksPerSymbol, fastestRate/blocksPerSymbol, evaluate(), evaluate)
-	s.smooth(model, r.gains[s.from/blockSamples:])
-	s.add(b, r, -1)
+	climbNoise(s.samples, func(float64) float64 { return evaluate() })
+	climbRatio(&model.rate, 0.5, slowestRate/blocksPerSymbol, greatestRate/blocksPerSymbol, evaluate(), evaluate)
+	return s.smooth(model, gains)
 }
 
 // restore puts a transmission back.
 func (s *subtractor) restore(b *band, r *replica) {
 	s.modulate(r)
-	s.add(b, r, 1)
+	s.add(b, &r.gains, 1)
 }
 
 // modulate sets s.wave to the transmission at unit amplitude.
 func (s *subtractor) modulate(r *replica) {
 	sampleAt := func(time float64) int { return min(max(int(math.Ceil(time*symbolSamples)), 0), bandSamples) }
 	t := &r.track
+	lowest := t.phase()
 	for k := range symbols {
 		// Within a symbol the phase is a parabola, to far better than a degree.
 		start, from, to := t.edge(k), sampleAt(t.edge(k)), sampleAt(t.edge(k+1))
 		cycles := float64(tone(&r.word, k)) / (t.edge(k+1) - start)
 		phase := func(n int) float64 {
 			time := float64(n) / symbolSamples
-			return t.turns(time) + cycles*(time-start)
+			return lowest.at(t.place(time)) + cycles*(time-start)
 		}
 		turns := phase(from)
 		step, bend := phase(from+1)-turns, phase(from+2)-2*phase(from+1)+turns
@@ -78,49 +85,55 @@ func (s *subtractor) modulate(r *replica) {
 	dsp.Phasor(s.wave.re[s.from:s.to], s.wave.im[s.from:s.to], s.turns[s.from:s.to])
 }
 
-// measure sets s.samples to the gain of s.wave in each block.
-func (s *subtractor) measure(b *band, f *fit) {
+// measure sets s.samples to the gain of s.wave in each block. noise is that of a whole symbol.
+func (s *subtractor) measure(b *band, noise func(block int) float64) {
 	b.weigh(s.weighted)
 	s.samples = s.samples[:0]
 	for first := s.from / blockSamples * blockSamples; first < s.to; first += blockSamples {
 		from, to := max(first, s.from), min(first+blockSamples, s.to)
 		x, wave := s.weighted.cut(from, to), s.wave.cut(from, to)
 		re, im := dsp.DotConj(x.re, x.im, wave.re, wave.im)
-		weight := float64(dsp.Sum(b.weight[from:to])) + 1e-6
-		k := min(len(s.samples)/blocksPerSymbol, symbols-1)
+		weight := float64(dsp.Sum(b.weight[from:to]))
+		if weight == 0 {
+			// A block that was not received says nothing, and must not pass for silence.
+			s.samples = append(s.samples, sample{noise: [2]float64{unreceived}})
+			continue
+		}
 		s.samples = append(s.samples, sample{
 			z:     [2]complex128{scale(complex128(complex(re, im)), 1/weight)},
-			noise: [2]float64{f.samples[k].noise[0] * symbolSamples / weight},
+			noise: [2]float64{noise(len(s.samples)) * symbolSamples / weight},
 		})
 	}
 }
 
-// smooth sets gains to the best estimate at each sample, from all of them.
-func (s *subtractor) smooth(model fading, gains []complex64) {
+// smooth sets gains to the best estimate at each sample, from all of them. It returns the gain's expected power.
+func (s *subtractor) smooth(model fading, gains []complex64) (meanPower float64) {
 	x, t := model.prior(), model.transition()
 	s.beliefs = s.beliefs[:0]
 	for k := range s.samples {
-		_, u := guess{x.gain, x.gg}.given(&s.samples[k], 0)
+		_, u := x.given(&s.samples[k], 0)
 		x.absorb(u)
 		s.beliefs = append(s.beliefs, x)
 		x.advance(&t)
 	}
 	x = model.prior()
 	for k := len(s.samples) - 1; k >= 0; k-- {
-		gains[k] = complex64(model.join(&s.beliefs[k], &x).mean)
-		_, u := guess{x.gain, x.gg}.given(&s.samples[k], 0)
+		g := model.join(&s.beliefs[k], &x)
+		gains[k], meanPower = complex64(g.gain), meanPower+power(g.gain)+g.gg
+		_, u := x.given(&s.samples[k], 0)
 		x.absorb(u)
 		x.advance(&t)
 	}
+	return meanPower / float64(len(s.samples))
 }
 
 // add adds s.wave to the residual, times the gains joined by straight lines, times sign.
-func (s *subtractor) add(b *band, r *replica, sign float32) {
+func (s *subtractor) add(b *band, gains *[blocks]complex64, sign float32) {
 	firstBlock, lastBlock := s.from/blockSamples, (s.to-1)/blockSamples
 	for block := firstBlock - 1; block <= lastBlock; block++ {
 		middle := block*blockSamples + blockSamples/2
-		here := r.gains[max(block, firstBlock)]
-		rise := r.gains[min(block+1, lastBlock)] - here
+		here := gains[max(block, firstBlock)]
+		rise := gains[min(block+1, lastBlock)] - here
 		for n := max(middle, s.from); n < min(middle+blockSamples, s.to); n++ {
 			part := (float32(n-middle) + 0.5) / blockSamples
 			s.weighted.re[n], s.weighted.im[n] = real(here)+part*real(rise), imag(here)+part*imag(rise)
@@ -128,6 +141,8 @@ func (s *subtractor) add(b *band, r *replica, sign float32) {
 	}
 	gain, wave, residual := s.weighted.cut(s.from, s.to), s.wave.cut(s.from, s.to), b.residual.cut(s.from, s.to)
 	dsp.MulComplex(wave.re, wave.im, wave.re, wave.im, gain.re, gain.im)
+	dsp.Mul(wave.re, wave.re, b.received[s.from:s.to])
+	dsp.Mul(wave.im, wave.im, b.received[s.from:s.to])
 	dsp.AddScaled(residual.re, wave.re, sign)
 	dsp.AddScaled(residual.im, wave.im, sign)
 }

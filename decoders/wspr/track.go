@@ -21,8 +21,8 @@ func (t *track) edge(k int) float64 {
 }
 
 // phase returns the phase of tone 0 in turns, as a polynomial in t.place(time).
-func (t *track) phase() [5]float64 {
-	return [5]float64{0, half * (t.freq - 1.5 - t.bow/2), half * (t.drift/4 - 0.75*t.twist), half * t.bow / 2, half * 0.625 * t.twist}
+func (t *track) phase() quartic {
+	return quartic{0, half * (t.freq - 1.5 - t.bow/2), half * (t.drift/4 - 0.75*t.twist), half * t.bow / 2, half * 0.625 * t.twist}
 }
 
 const half = symbols / 2.0
@@ -30,11 +30,10 @@ const half = symbols / 2.0
 // place runs from -1 to 1 over the transmission.
 func (t *track) place(time float64) float64 { return (time-t.start)*(1/half) - 1 }
 
-// turns returns the phase of tone 0 at a time.
-func (t *track) turns(time float64) float64 {
-	c, u := t.phase(), t.place(time)
-	return u * (c[1] + u*(c[2]+u*(c[3]+u*c[4])))
-}
+// quartic holds a polynomial's coefficients, lowest first.
+type quartic [5]float64
+
+func (c *quartic) at(u float64) float64 { return c[0] + u*(c[1]+u*(c[2]+u*(c[3]+u*c[4]))) }
 
 // apart returns a bound on the difference in frequency between two tracks.
 func (t *track) apart(o *track) float64 {
@@ -48,10 +47,6 @@ func (t *track) overlaps(o *track) bool {
 }
 
 func fraction(turns float64) float32 { return float32(turns - math.Floor(turns)) }
-
-func power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
-
-func scale(z complex128, k float64) complex128 { return complex(real(z)*k, imag(z)*k) }
 
 // signal is complex samples, split as package dsp wants them.
 type signal struct{ re, im []float32 }

@@ -1,0 +1,82 @@
+package jt9
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/bandskim/bandskim/decoders/internal/modetest"
+	"github.com/bandskim/bandskim/decoders/mode"
+	"github.com/bandskim/bandskim/internal/testenv"
+)
+
+var modes = Modes()
+
+func TestVectors(t *testing.T) {
+	for _, row := range testenv.Table(t, "modes/vectors/jt9.tsv") {
+		tx, err := modes[0].Encode(row["message"])
+		if got := strings.Trim(strings.ReplaceAll(fmt.Sprint(tx.Symbols), " ", ""), "[]"); err != nil || got != row["symbols"] {
+			t.Errorf("%q: symbols %s, error %v", row["message"], got, err)
+		}
+	}
+}
+
+func TestOffAir(t *testing.T) {
+	// WSJT-X's SNR reads up to 5 dB low in this mode, so its list is no measure of ours.
+	tally := modetest.Corpus(t, modes[0], "jt9/off-air", mode.Normal)
+	if len(tally.Missed) > 0 || !slices.Equal(tally.Unlisted, []string{"130418_1742.wav NH7SR HS0ZBS 73"}) {
+		t.Errorf("missed %q, added %q", tally.Missed, tally.Unlisted)
+	}
+}
+
+func TestNoiseGivesNothing(t *testing.T) {
+	modetest.ExpectSilence(t, modes[0], 3)
+	modetest.ExpectSilence(t, modes[5], 1)
+}
+
+// BenchmarkNoise fails on any false decode. Give it a count of slots, as in "-benchtime 500x".
+func BenchmarkNoise(b *testing.B) { modetest.ExpectSilence(b, modes[0], b.N) }
+
+func TestReferenceReadsOurAudio(t *testing.T) {
+	s := modetest.Signal{Text: "G4ABC DL1XYZ R-12", SNR: -18, AudioHz: 1500}
+	if texts := modetest.Texts(modetest.JT9(t, modes[0], s, "-9")); !slices.Contains(texts, s.Text) {
+		t.Errorf("jt9 read %q", texts)
+	}
+}
+
+func TestReadsTheSimulator(t *testing.T) {
+	s := modetest.Signal{Text: "G4ABC DL1XYZ JO62", SNR: -20, DT: 0.5, AudioHz: 1500}
+	for _, i := range []int{0, 2, 7} {
+		slots := modetest.Simulate(t, modes[i], "jt49sim", s.Text, "9"+"ABCDEFGH"[i:i+1], "1", "0", "0", "0.5", "1", "-20")
+		modetest.Expect(t, modetest.Hear(modes[i], slots[0]), 1, s)
+	}
+}
+
+func TestWholePassbandAndOverlaps(t *testing.T) {
+	signals := []modetest.Signal{
+		{Text: "CQ G4ABC IO91", SNR: -24, DT: -1.5, AudioHz: 210},
+		{Text: "G4ABC DL1XYZ -07", SNR: -8, AudioHz: 2500},
+		{Text: "DL1XYZ VK2DEF RRR", SNR: -20, DT: 0.9, AudioHz: 2505},
+		{Text: "TNX 73 GL", SNR: -20, DT: 2.5, AudioHz: 3000, Drift: 3},
+		{Text: "CQ W4/KA1ABC FM07", SNR: -20, AudioHz: 3980, Path: modetest.Quiet},
+	}
+	modetest.Expect(t, modetest.Hear(modes[0], modetest.Slot(t, modes[0], 1, signals...)), 1, signals...)
+}
+
+// WSJT-X reads 1 in 40 at this level.
+func TestWeakSignals(t *testing.T) {
+	var signals []modetest.Signal
+	for i := range 20 {
+		signals = append(signals, modetest.Signal{Text: modetest.Message(i), SNR: -27, DT: float64(i) / 20, AudioHz: 300 + 170.3*float64(i)})
+	}
+	texts := modetest.Texts(modetest.Hear(modes[0], modetest.Slot(t, modes[0], 2, signals...)))
+	for _, text := range texts {
+		if !slices.ContainsFunc(signals, func(s modetest.Signal) bool { return s.Text == text }) {
+			t.Errorf("%q was not sent", text)
+		}
+	}
+	if len(texts) < len(signals)/2 {
+		t.Errorf("read %d of %d", len(texts), len(signals))
+	}
+}

@@ -1,0 +1,140 @@
+package wspr
+
+import (
+	"math"
+	"math/cmplx"
+	"math/rand/v2"
+	"testing"
+
+	"github.com/bandskim/bandskim/decoders/internal/modetest"
+	"github.com/bandskim/bandskim/decoders/mode"
+)
+
+// change replaces each sample of a slot by a function of it and of its time in seconds.
+func change(slot *mode.Slot, f func(z complex128, t float64) complex128) {
+	s := signal{slot.Re, slot.Im}
+	for i := range s.re {
+		s.set(i, f(s.at(i), float64(i)/wspr2.Baseband.Rate))
+	}
+}
+
+// amplitude is that of a signal of some SNR in a modetest.Slot.
+func amplitude(snr float64) float64 {
+	return math.Sqrt(math.Pow(10, snr/10) * 2500 / wspr2.Baseband.Rate)
+}
+
+// troubles are what real bands and receivers add.
+var troubles = map[string]func(*mode.Slot, *rand.Rand){
+	"none": func(*mode.Slot, *rand.Rand) {},
+	"carriers": func(slot *mode.Slot, rng *rand.Rand) {
+		for range 12 {
+			hz, a := 200*rng.Float64()-100, amplitude(-30+40*rng.Float64())
+			change(slot, func(z complex128, t float64) complex128 { return z + cmplx.Rect(a, 2*math.Pi*hz*t) })
+		}
+	},
+	"wandering carriers": func(slot *mode.Slot, rng *rand.Rand) {
+		for range 3 {
+			hz, swing, period, a := 200*rng.Float64()-100, 3*rng.Float64(), 20+200*rng.Float64(), amplitude(-25+25*rng.Float64())
+			change(slot, func(z complex128, t float64) complex128 {
+				return z + cmplx.Rect(a, 2*math.Pi*hz*t+swing*period*math.Sin(2*math.Pi*t/period))
+			})
+		}
+	},
+	"crashes": func(slot *mode.Slot, rng *rand.Rand) {
+		level := 0.0
+		change(slot, func(z complex128, _ float64) complex128 {
+			if level *= 0.9; rng.IntN(375) == 0 {
+				level += 30 * rng.ExpFloat64()
+			}
+			return z + complex(level*rng.NormFloat64(), level*rng.NormFloat64())
+		})
+	},
+	"clipping": func(slot *mode.Slot, _ *rand.Rand) {
+		change(slot, func(z complex128, _ float64) complex128 {
+			return complex(min(max(real(z), -0.5), 0.5), min(max(imag(z), -0.5), 0.5))
+		})
+	},
+	"gap": func(slot *mode.Slot, rng *rand.Rand) {
+		from := rng.IntN(30000)
+		signal{slot.Re, slot.Im}.cut(from, from+20*375).clear()
+	},
+	"warming receiver": func(slot *mode.Slot, _ *rand.Rand) {
+		const hz, seconds = 3, 40
+		change(slot, func(z complex128, t float64) complex128 {
+			return z * cmplx.Rect(1, 2*math.Pi*hz*seconds*math.Exp(-t/seconds))
+		})
+	},
+	"tiny level": func(slot *mode.Slot, _ *rand.Rand) {
+		change(slot, func(z complex128, _ float64) complex128 { return scale(z, 1e-25) })
+	},
+}
+
+func TestWeakSignalsSurviveTrouble(t *testing.T) {
+	for name, trouble := range troubles {
+		signals := stations(5, 10, -28, modetest.Quiet)
+		slot := modetest.Slot(t, wspr2, 5, signals...)
+		trouble(slot, rand.New(rand.NewPCG(5, 0)))
+		if count := found(t, modetest.Hear(wspr2, slot), signals); count < 8 {
+			t.Errorf("%s: %d of 10", name, count)
+		}
+	}
+}
+
+func TestTroubleAloneGivesNothing(t *testing.T) {
+	for name, trouble := range troubles {
+		slot := modetest.Slot(t, wspr2, 6)
+		trouble(slot, rand.New(rand.NewPCG(6, 0)))
+		if decodes := modetest.Hear(wspr2, slot); len(decodes) > 0 {
+			t.Errorf("%s: read %q", name, modetest.Texts(decodes))
+		}
+	}
+}
+
+func TestHumSidebandsAreOneSpot(t *testing.T) {
+	s := modetest.Signal{Text: "K1ABC FN42 37", SNR: 5, AudioHz: 1490}
+	slot := modetest.Slot(t, wspr2, 7, s)
+	change(slot, func(z complex128, t float64) complex128 {
+		return scale(z, 1+0.2*math.Sin(2*math.Pi*60*t)+0.1*math.Sin(2*math.Pi*120*t))
+	})
+	modetest.Expect(t, modetest.Hear(wspr2, slot), 0.2, s)
+}
+
+func TestSlotsWithoutNoise(t *testing.T) {
+	slot := modetest.Slot(t, wspr2, 8)
+	samples := signal{slot.Re, slot.Im}
+	for name, f := range map[string]func(complex128, float64) complex128{
+		"silence": func(complex128, float64) complex128 { return 0 },
+		"offset":  func(complex128, float64) complex128 { return 1e30 },
+		"click":   func(_ complex128, t float64) complex128 { return complex(max(0, 1-math.Abs(t-8)*375), 0) },
+	} {
+		if change(slot, f); len(modetest.Hear(wspr2, slot)) > 0 {
+			t.Errorf("%s gives a message", name)
+		}
+	}
+	samples.clear()
+	tx, _ := wspr2.Encode("K1ABC FN42 37")
+	tx.Modulator(10, wspr2.Baseband.Rate).ReadComplex(slot.Re[375:], slot.Im[375:])
+	if d := modetest.Hear(wspr2, slot); len(d) != 1 || d[0].Text != tx.Text || !(d[0].SNR > 15 && d[0].SNR < 100) {
+		t.Errorf("a clean signal gives %+v", d)
+	}
+}
+
+// garbled is WSPR with the right sync and random data: the hardest case for the acceptance test.
+func garbled(rng *rand.Rand) *mode.Mode {
+	m := *wspr2
+	m.Encode = func(text string) (mode.Transmission, error) {
+		tx, err := wspr2.Encode(text)
+		for k := range tx.OffsetsHz {
+			tx.OffsetsHz[k] = (float64(syncBit(k)+2*rng.IntN(2)) - 1.5) / tx.SymbolSeconds
+		}
+		return tx, err
+	}
+	return &m
+}
+
+func TestSyncWithRandomDataGivesNothing(t *testing.T) {
+	slot := modetest.Slot(t, garbled(rand.New(rand.NewPCG(9, 0))), 9, stations(9, 15, -31, modetest.Path{})...)
+	if decodes := modetest.Hear(wspr2, slot); len(decodes) > 0 {
+		t.Errorf("read %q", modetest.Texts(decodes))
+	}
+}
