@@ -1,6 +1,8 @@
 package gfsk
 
 import (
+	"math"
+
 	"github.com/bandskim/bandskim/internal/dsp"
 )
 
@@ -13,6 +15,7 @@ type aligner struct {
 	band   *band
 	fft    *dsp.FFT
 	x      signal // the cut
+	chirp  signal
 	cells  cells
 	pilots signal // by symbol and lane: the channel's gain, as far as a symbol shows it
 	column signal // the best lane of pilots
@@ -26,6 +29,8 @@ type alignment struct {
 	place
 	// steady is the pitch, relative to place's, at which the frame adds up best as one piece.
 	steady float64
+	// flutter is true when the phase does not last long enough to align on.
+	flutter bool
 	// strength is the pilots' power near their peak over what noise would give.
 	steadyStrength, strength float32
 }
@@ -34,6 +39,7 @@ func newAligner(f *frame, b *band) aligner {
 	n := f.bank.fft.Len() * lanes
 	return aligner{
 		frame: f, band: b, fft: dsp.NewFFT(narrow * f.span), x: newSignal(narrow * f.span), cells: newCells(f),
+		chirp:  newSignal(narrow * f.Symbols),
 		pilots: newSignal(f.Symbols * lanes), column: newSignal(f.Symbols * lanes),
 		spectrum: newSignal(n), power: make([]float32, n), smooth: make([]float32, n),
 	}
@@ -49,7 +55,12 @@ func (a *aligner) cut(p place) place {
 // measure fills the cells at a place, and returns the place as it was cut.
 func (a *aligner) measure(p place, floor float32) place {
 	p = a.cut(p)
-	y, x, w := a.cells.signal, a.x.from(margin*narrow), a.bank.symbol
+	y, x, w := a.cells.signal, a.x.from(margin*narrow).slice(0, len(a.chirp.re)), a.bank.symbol
+	if p.drift != 0 {
+		dsp.Scale(a.chirp.re, a.bank.bends, float32(-p.drift))
+		dsp.Phasor(a.chirp.re, a.chirp.im, a.chirp.re)
+		x.mul(x, a.chirp)
+	}
 	correlate(y.re, y.im, x.re, x.im, w.re, w.im, narrow)
 	from, to := a.band.received(p.time, a.Symbols)
 	a.cells.weigh(from, to, floor)
@@ -79,9 +90,53 @@ func (a *aligner) coarse(p place) (place, float32) {
 		lane += vertex(total[best-1], total[best], total[best+1])
 	}
 	p.time += shift / narrow
-	p.pitch += lane * a.bank.pitchStep
+	p.pitch += lane * coarseStep
 	amplitude := total[best] / float32(a.syncCount)
 	return p, amplitude * amplitude
+}
+
+// rough is coarse for a signal that drifts or flutters too much to be added up
+// coherently: it takes the line through the powers of single sync symbols.
+func (a *aligner) rough(p place) place {
+	const shifts, stride, mostDrift = 3, 2, 8.0 // mostDrift is in lanes
+	p = a.cut(p)
+	var power [mostBlocks][shifts * lanes]float32
+	for b, s := range a.Sync {
+		for i, tone := range s.Tones {
+			var re, im [shifts * lanes]float32
+			x, w := a.x.from((margin+s.At+i)*narrow-stride), a.bank.singles[tone]
+			correlate(re[:], im[:], x.re, x.im, w.re, w.im, stride)
+			dsp.Power(re[:], re[:], im[:])
+			dsp.Sqrt(re[:], re[:])
+			dsp.Add(power[b][:], power[b][:], re[:])
+		}
+	}
+	line := func(shift int, middle, drift float64) (sum float32) {
+		for b, s := range a.Sync {
+			at := (lanes-1)/2.0 + middle + drift*((float64(s.At)+float64(len(s.Tones))/2)/float64(a.Symbols)-0.5)
+			at = min(max(at, 0), lanes-1.001)
+			row, part := power[b][shift*lanes+int(at):], float32(at-math.Floor(at))
+			sum += row[0] + part*(row[1]-row[0])
+		}
+		return sum
+	}
+	// Flutter makes a steady signal look as if it drifted, so drift must earn its place.
+	penalty := float64(0.02)
+	var best, middle, drift float64
+	for m := -1.5; m <= 1.5; m += 0.5 {
+		for d := -mostDrift; d <= mostDrift; d++ {
+			if score := float64(line(1, m, d)) * (1 - penalty*math.Abs(d)); score > best {
+				best, middle, drift = score, m, d
+			}
+		}
+	}
+	peak := line(1, middle, drift)
+	p.time += stride * vertex(line(0, middle, drift), peak, line(2, middle, drift)) / narrow
+	p.pitch += roughStep * (middle + vertex(line(1, middle-1, drift), peak, line(1, middle+1, drift)))
+	if drift != 0 {
+		p.drift = roughStep * (drift + 2*vertex(line(1, middle, drift-2), peak, line(1, middle, drift+2)))
+	}
+	return p
 }
 
 func argMax(x []float32) int {
@@ -114,7 +169,7 @@ func (a *aligner) fine(p place) alignment {
 		shift += vertex(score[lane-1], score[lane], score[lane+1])
 	}
 	result := alignment{
-		place:          place{time: p.time + shift*a.bank.delayStep, pitch: p.pitch + fading.pitch[lane]},
+		place:          place{time: p.time + shift*a.bank.delayStep, pitch: p.pitch + fading.pitch[lane], drift: p.drift},
 		steady:         steady.pitch[lane] - fading.pitch[lane],
 		steadyStrength: steady.power[lane] / noise, strength: fading.power[lane] / noise,
 	}
@@ -128,7 +183,7 @@ func (a *aligner) fine(p place) alignment {
 	for lane := range lanes {
 		if s := driftSteady.power[lane] + float32(4)*driftFading.power[lane]; s > best {
 			best = s
-			result.drift, result.pitch = drifts[lane], p.pitch+driftFading.pitch[lane]
+			result.drift, result.pitch = p.drift+drifts[lane], p.pitch+driftFading.pitch[lane]
 			result.steady = driftSteady.pitch[lane] - driftFading.pitch[lane]
 			result.steadyStrength, result.strength = driftSteady.power[lane]/noise, driftFading.power[lane]/noise
 		}

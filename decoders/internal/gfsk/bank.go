@@ -6,8 +6,14 @@ import (
 	"github.com/bandskim/bandskim/internal/dsp"
 )
 
-// narrow is the width of a candidate's cut in tones, and so its samples a symbol.
-const narrow = 16
+const (
+	// narrow is the width of a candidate's cut in tones, and so its samples a symbol.
+	narrow = 16
+	// mostBlocks is the most runs of sync symbols that a protocol may have.
+	mostBlocks = 5
+	// The lanes of bank.blocks and bank.singles are this many tones apart.
+	coarseStep, roughStep = 0.08, 0.25
+)
 
 // bank holds the weights that correlate uses, eight lanes to a row.
 type bank struct {
@@ -20,16 +26,16 @@ type bank struct {
 	possible []float32
 	symbol   signal // a symbol's samples to its cells
 
-	// blocks match each sync block at eight pitches, pitchStep apart.
-	blocks    []signal
-	pitchStep float64
+	// blocks match each run of sync symbols at eight pitches, and singles each tone.
+	blocks, singles []signal
 	// delays sum a symbol's cells for eight starts, delayStep apart. Starting
 	// late by t turns tone m back by m·t.
 	delays    signal
 	delayStep float64
 	// chirps undo each of the drifts, by symbol.
 	chirps signal
-	fft    *dsp.FFT // along the symbols of a frame
+	bends  []float32 // frame.bend, by sample
+	fft    *dsp.FFT  // along the symbols of a frame
 }
 
 // drifts are the changes of pitch over a frame that alignment tries, besides none.
@@ -47,7 +53,7 @@ func (f *frame) bend(time float64) float64 {
 func newBank(f *frame) bank {
 	b := bank{
 		guard: (narrow - f.tones) / 2, toneOf: [lanes]int{4: -1, 4, -2, 5},
-		pitchStep: 0.08, delayStep: 1 / float64(6*f.tones), fft: dsp.NewFFT(dsp.FastLen(3 * f.Symbols)),
+		delayStep: 1 / float64(6*f.tones), fft: dsp.NewFFT(dsp.FastLen(3 * f.Symbols)),
 	}
 	copy(b.toneOf[:], f.Tones)
 	b.possible = make([]float32, f.Symbols*lanes)
@@ -69,8 +75,16 @@ func newBank(f *frame) bank {
 	})
 	for _, s := range f.Sync {
 		b.blocks = append(b.blocks, table(narrow*len(s.Tones), 1.0/narrow, func(n, lane int) float64 {
-			return -(float64(b.guard+s.Tones[n/narrow]) + b.pitchStep*centred(lane)) * float64(n) / narrow
+			return -(float64(b.guard+s.Tones[n/narrow]) + coarseStep*centred(lane)) * float64(n) / narrow
 		}))
+	}
+	for tone := range f.tones {
+		b.singles = append(b.singles, table(narrow, 1.0/narrow, func(n, lane int) float64 {
+			return -(float64(b.guard+tone) + roughStep*centred(lane)) * float64(n) / narrow
+		}))
+	}
+	for n := range narrow * f.Symbols {
+		b.bends = append(b.bends, float32(f.bend(float64(n)/narrow)))
 	}
 	b.delays = table(f.tones, 1, func(value, lane int) float64 { return b.delayStep * centred(lane) * float64(f.Tones[value]) })
 	b.chirps = table(f.Symbols, 1, func(k, lane int) float64 { return -drifts[lane] * f.bend(float64(k)+0.5) })

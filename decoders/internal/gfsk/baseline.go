@@ -50,16 +50,14 @@ func (b *baseline) fit(s *search) {
 	b.curve[0] += 1.65/math.Sqrt(float64(s.Symbols)) - math.Log(rowGain)
 }
 
-// at returns the noise power in a cell. Where the curve is far from the local
-// floor, as at the edge of a filter, it is not believed.
-func (b *baseline) at(pitch float64, floor float64) float64 {
-	const trust = 10
+// at returns the noise power in a cell, or 0 where the curve does not reach.
+func (b *baseline) at(pitch float64) float64 {
 	if !b.found || pitch < b.low || pitch > b.high {
-		return floor
+		return 0
 	}
 	x, sum := 2*(pitch-b.low)/(b.high-b.low)-1, 0.0
 	for i := len(b.curve) - 1; i >= 0; i-- {
 		sum = sum*x + b.curve[i]
 	}
-	return min(max(math.Exp(sum), floor/trust), floor*trust)
+	return math.Exp(sum)
 }

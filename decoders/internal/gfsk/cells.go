@@ -40,7 +40,7 @@ func (c *cells) weigh(from, to int, guess float32) {
 	c.estimateEnergy(from, to, &level, usual)
 
 	// The shaping of the pulses spills some of a strong signal into every tone.
-	const spill = 0.01
+	spill := float32(0.01)
 	var snr vector
 	for lane := range snr {
 		snr[lane] = c.energy / (level[lane] + spill*c.energy)

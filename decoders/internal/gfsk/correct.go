@@ -63,7 +63,7 @@ func (c *corrector) blind(e *effort, information float32) (verdict, bool) {
 	}
 	// The best model of each kind gets a search.
 	score := c.tracker.evidence
-	clean, dirty := argMax(score[:lanes/2]), lanes/2+argMax(score[lanes/2:])
+	clean, dirty := argMax(score[:firstDirty]), firstDirty+argMax(score[firstDirty:])
 	if c.beliefs.Agreement[dirty] > c.beliefs.Agreement[clean] {
 		clean, dirty = dirty, clean
 	}
@@ -78,7 +78,7 @@ func (c *corrector) blind(e *effort, information float32) (verdict, bool) {
 // bestModel returns the lane that tells most about the data.
 func (c *corrector) bestModel() int {
 	score := c.tracker.evidence
-	clean, dirty := argMax(score[:lanes/2]), lanes/2+argMax(score[lanes/2:])
+	clean, dirty := argMax(score[:firstDirty]), firstDirty+argMax(score[firstDirty:])
 	if c.tracker.cells.disturbed() {
 		return dirty
 	}

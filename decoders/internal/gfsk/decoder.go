@@ -46,9 +46,11 @@ func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
 
 // snr returns a signal's power over the noise in 2500 Hz, in dB.
 func (r *receiver) snr(h *heard) float64 {
-	noise := h.noise
-	if !r.FittedNoise {
-		noise = float64(r.search.noise(h.pitch))
+	noise := float64(r.search.noise(h.pitch))
+	if h.noise > 0 {
+		// Far from the noise nearby, as at the edge of a filter, the baseline is not believed.
+		const trust = 10
+		noise = min(max(h.noise, noise/trust), noise*trust)
 	}
 	// Nothing decodes below this, so a lower figure means that the noise is misjudged.
 	lowest := 0.125 * float64(r.bits)

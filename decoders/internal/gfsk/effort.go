@@ -14,6 +14,9 @@ type effort struct {
 	// floor, strength of its pilots, and evidence from the tracker.
 	leastSync, leastStrength, leastEvidence float32
 
+	// roughFrom is the score from which a candidate is also tried as one that drifts or flutters.
+	roughFrom float32
+
 	iterations int
 	// blindFrom, searchFrom and guessFrom are the nats of information from which each method has a chance.
 	blindFrom, searchFrom, guessFrom, lateFrom float32
@@ -33,16 +36,16 @@ type plan struct {
 var (
 	cheap = effort{
 		threshold: float32(8), most: 150, leastSync: float32(0.6), leastStrength: float32(3.5), leastEvidence: float32(55),
-		iterations: 12, blindFrom: float32(62), searchFrom: 1000, guessFrom: 1000,
+		iterations: 12, blindFrom: float32(62), searchFrom: 1000, guessFrom: 1000, roughFrom: float32(16),
 	}
 	hard = effort{
 		threshold: float32(5.6), most: 300, leastSync: float32(0.3), leastStrength: float32(2.1), leastEvidence: float32(25),
-		iterations: 10, blindFrom: float32(54), searchFrom: float32(54), guessFrom: float32(30), lateFrom: 100,
+		iterations: 10, blindFrom: float32(54), searchFrom: float32(54), guessFrom: float32(30), lateFrom: 100, roughFrom: float32(10),
 		searches: 2, search: ldpc.Effort(float64(0)), remember: true,
 	}
 	utmost = effort{
 		threshold: float32(4.4), most: 1500, leastSync: 0.2, leastStrength: float32(1.8), leastEvidence: float32(18),
-		iterations: 20, blindFrom: 48, searchFrom: 50, guessFrom: 22, lateFrom: 85,
+		iterations: 20, blindFrom: 48, searchFrom: 50, guessFrom: 22, lateFrom: 85, roughFrom: 8,
 		searches: 2, search: ldpc.Effort(float64(1)), remember: true,
 	}
 )

@@ -69,6 +69,7 @@ func (r *receiver) pass(e *effort) bool {
 	before := len(r.heard)
 	r.waiting = r.waiting[:0]
 	r.search.refresh()
+	r.search.notchCarriers()
 	if r.FittedNoise {
 		r.baseline.fit(&r.search)
 	}
@@ -119,26 +120,42 @@ func (r *receiver) changed(h *heard) {
 
 // attempt tries to decode a candidate, and subtracts it if it does.
 func (r *receiver) attempt(c candidate, e *effort) {
-	floor := r.search.local(c.pitch)
-	at, sync := r.aligner.coarse(c.place)
-	if sync < e.leastSync*floor {
+	a, level := &r.aligner, r.search.local(c.pitch)
+	at, sync := a.coarse(c.place)
+	if sync >= e.leastSync*level {
+		if found := a.fine(a.measure(at, level)); found.strength >= e.leastStrength && r.try(found, level, e) {
+			return
+		}
+	}
+	if c.score < e.roughFrom {
 		return
 	}
-	a := r.aligner.fine(r.aligner.measure(at, floor))
-	if a.strength < e.leastStrength {
-		return
+	rough := alignment{place: a.rough(c.place), flutter: true}
+	found := a.fine(a.measure(rough.place, level))
+	switch {
+	case found.strength < float32(4.5):
+		found = rough
+	case math.Abs(found.drift) < float64(0.2) && math.Abs(found.pitch-at.pitch) < 0.15:
+		return // nothing new
 	}
-	cut := r.aligner.measure(a.place, floor)
+	if r.try(found, level, e) {
+	}
+}
+
+// try demodulates and decodes at a place, and reports whether a message was there.
+func (r *receiver) try(a alignment, level float32, e *effort) bool {
+	cut := r.aligner.measure(a.place, level)
 	r.tracker.load(&r.aligner.cells, a, a.pitch-cut.pitch)
 	r.tracker.detect()
 	if slices.Max(r.tracker.evidence[:]) < e.leastEvidence {
-		return
+		return false
 	}
 	r.tracker.demodulate()
 	v, ok := r.decode(a.place, e)
 	if ok {
 		r.accept(v, a.place)
 	}
+	return ok
 }
 
 // decode tries the methods in turn, from those that assume least.
@@ -196,7 +213,7 @@ func (r *receiver) accept(v verdict, at place) {
 	}
 	h := *last
 	h.verdict, h.place = v, at
-	h.noise = r.baseline.at(at.pitch, float64(r.search.noise(at.pitch)))
+	h.noise = r.baseline.at(at.pitch)
 	r.values(r.corrector.values, &v.word)
 	r.subtractor.setTones(h, r.corrector.values)
 	r.subtractor.remove(h, r.search.noise(h.pitch))

@@ -28,7 +28,7 @@ type heard struct {
 	plain bool
 	// energy is its power in a cell, and power the same with the noise there.
 	energy, power float32
-	// noise is the baseline when it was decoded.
+	// noise is the baseline when it was decoded, or 0.
 	noise float64
 	// removed is what was taken from the band, from bin on.
 	removed signal

@@ -6,20 +6,16 @@ import (
 	"github.com/bandskim/bandskim/internal/dsp"
 )
 
-// model is one guess at the channel.
-type model struct {
-	// memory is the correlation of the complex gain from one symbol to the next.
-	memory float64
-	// dirty expects bursts of interference.
-	dirty bool
-}
+// A model of the channel is the correlation of its complex gain from one symbol
+// to the next. The lanes from firstDirty on also expect bursts of interference.
+const firstDirty = lanes / 2
 
-// models run from a path that holds its phase for a whole frame to one that
-// flutters within a few symbols.
-var models = [lanes]model{
-	{float64(0.9998), false}, {float64(0.995), false}, {float64(0.975), false}, {float64(0.9), false},
-	{float64(0.998), true}, {float64(0.98), true}, {float64(0.9), true}, {float64(0.6), true},
-}
+var (
+	// usualModels run from a path that holds its phase for a whole frame to one that loses it in a few symbols.
+	usualModels = [lanes]float64{0.9998, 0.995, 0.975, 0.9, 0.998, 0.98, 0.9, float64(0.6)}
+	// flutterModels are for polar paths, and for transmitters that do not keep their phase.
+	flutterModels = [lanes]float64{0.85, 0.7, 0.4, 0, 0.85, 0.7, 0.4, 0}
+)
 
 // The rows of the table that describes the models to the kernels.
 const (
@@ -81,7 +77,7 @@ func newTracker(f *frame) tracker {
 // load takes cells that were cut offset below the aligned pitch.
 func (t *tracker) load(c *cells, a alignment, offset float64) {
 	for k := range t.turns.re {
-		t.turns.re[k] = float32(-offset*float64(k) - a.drift*t.bend(float64(k)+0.5))
+		t.turns.re[k] = float32(-offset * float64(k))
 	}
 	dsp.Phasor(t.turns.re, t.turns.im, t.turns.re)
 	t.turns.scale(t.turns, 1/float32(math.Sqrt(float64(c.energy))))
@@ -95,14 +91,18 @@ func (t *tracker) load(c *cells, a alignment, offset float64) {
 
 	sin, cos := math.Sincos(2 * math.Pi * a.steady)
 	table := &t.table[0]
-	for lane, m := range models {
-		table[turnRe][lane], table[turnIm][lane] = float32(m.memory), 0
-		if m.memory > 0.99 {
-			table[turnRe][lane], table[turnIm][lane] = float32(m.memory*cos), float32(m.memory*sin)
+	models := &usualModels
+	if a.flutter {
+		models = &flutterModels
+	}
+	for lane, memory := range models {
+		table[turnRe][lane], table[turnIm][lane] = float32(memory), 0
+		if memory > 0.99 {
+			table[turnRe][lane], table[turnIm][lane] = float32(memory*cos), float32(memory*sin)
 		}
-		table[renewal][lane] = float32(1 - m.memory*m.memory)
+		table[renewal][lane] = float32(1 - memory*memory)
 		table[isDirty][lane], table[tail][lane], table[minRatio][lane], table[maxRatio][lane] = 0, 1.0/15, 0.1, 30
-		if m.dirty {
+		if lane >= firstDirty {
 			table[isDirty][lane], table[tail][lane], table[minRatio][lane], table[maxRatio][lane] = 1, 1.0/3, 0.01, 1e4
 		}
 	}
