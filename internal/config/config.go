@@ -24,8 +24,9 @@ import (
 )
 
 const (
-	// maxSize is twenty times a config with a thousand named channels.
-	maxSize      = 1_000_000
+	// maxSize is five times a config with a thousand named channels. The TOML
+	// parser's time grows with the square of the number of keys.
+	maxSize      = 250_000
 	maxReceivers = 256
 	maxNameBytes = 64
 )
@@ -81,12 +82,16 @@ func Parse(data []byte) (*Config, error) {
 	if err != nil {
 		return nil, err
 	}
+	lines, err := keyLines(text)
+	if err != nil {
+		return nil, err
+	}
 	tree, err := parseTOML(text)
 	if err != nil {
 		return nil, oneLine{err}
 	}
 	c := new(Config)
-	b := binder{root: reflect.TypeOf(c), lines: keyLines(text)}
+	b := binder{root: reflect.TypeOf(c), lines: lines}
 	if err := b.bind(place{}, tree, reflect.ValueOf(c).Elem()); err != nil {
 		return nil, oneLine{err}
 	}
@@ -96,11 +101,11 @@ func Parse(data []byte) (*Config, error) {
 	return c, nil
 }
 
-// oneLine keeps the text of a config from breaking an error's line.
+// oneLine keeps the text of a config from breaking an error's line, or filling a screen.
 type oneLine struct{ error }
 
 func (e oneLine) Error() string {
-	return strings.Join(strings.FieldsFunc(e.error.Error(), unicode.IsControl), " ")
+	return fmt.Sprintf("%.1000s", strings.Join(strings.FieldsFunc(e.error.Error(), unicode.IsControl), " "))
 }
 
 // Default returns the config that an empty file gives.

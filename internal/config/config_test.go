@@ -114,6 +114,7 @@ func TestErrorsSayWhatToChange(t *testing.T) {
 		{"# Café", "```toml\n#", "line 1: a Markdown fence"},
 		{"dongle", "\x95\\", "line 7: a character that is not UTF-8"},
 		{"# Café", "\x00\x00\x01", "not a text file"},
+		{"rate", strings.Repeat("a.", maxSize/3) + "a", "line 10: no key has so long a name"},
 		{"# Café", strings.Repeat("#", maxSize), "at most"},
 	} {
 		_, err := Parse([]byte(strings.Replace(sample, c.old, c.now, 1)))

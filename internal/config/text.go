@@ -96,9 +96,12 @@ type lineError struct {
 func (e *lineError) Error() string { return fmt.Sprintf("line %d: %v", e.line, e.err) }
 func (e *lineError) Unwrap() error { return e.err }
 
-// keyLines maps the path of each table and key in a valid document, such as
-// ".receiver.1.center", to its line.
-func keyLines(text string) map[string]int {
+// maxPathBytes is several times the longest real path of a key.
+const maxPathBytes = 250
+
+// keyLines maps the path of each table and key, such as ".receiver.1.center",
+// to its line. It stops at the first mistake of syntax.
+func keyLines(text string) (map[string]int, error) {
 	lines, counts := map[string]int{}, map[string]int{}
 	var parser unstable.Parser
 	parser.Reset([]byte(text))
@@ -113,6 +116,9 @@ func keyLines(text string) map[string]int {
 			offset := max(counted, int(key.Node().Raw.Offset))
 			line, counted = line+strings.Count(text[counted:offset], "\n"), offset
 			path += "." + string(key.Node().Data)
+			if len(path) > maxPathBytes {
+				return nil, &lineError{line, errors.New("no key has so long a name: is this the right file?")}
+			}
 			if lines[path] == 0 {
 				lines[path] = line
 			}
@@ -128,5 +134,5 @@ func keyLines(text string) map[string]int {
 			table = path
 		}
 	}
-	return lines
+	return lines, nil
 }
