@@ -14,6 +14,7 @@ import (
 	"github.com/bandskim/bandskim/decoders/callbook"
 	"github.com/bandskim/bandskim/decoders/mode"
 	"github.com/bandskim/bandskim/internal/audiofile"
+	"github.com/bandskim/bandskim/internal/synth"
 	"github.com/bandskim/bandskim/internal/testenv"
 )
 
@@ -28,7 +29,7 @@ func Recording(t testing.TB, m *mode.Mode, path string, number int) *mode.Slot {
 	if !file.Format.Real() {
 		t.Fatalf("%s is not audio", path)
 	}
-	slot := emptySlot(m, number)
+	slot := synth.Silence(m, number)
 	slot.LowHz, slot.HighHz, _ = channelizer.Covered(file.Format, int(file.Rate), 0, m.Baseband)
 	filter, err := channelizer.New(file.Format, int(file.Rate), []channelizer.Channel{{
 		Baseband: m.Baseband,
