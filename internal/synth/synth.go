@@ -94,7 +94,7 @@ func add(slot *mode.Slot, b mode.Baseband, tx *mode.Transmission, s Signal, rng 
 		wave[i] = gain * complex128(complex(re[i], im[i]))
 		energy += real(gain)*real(gain) + imag(gain)*imag(gain)
 	}
-	amplitude := math.Sqrt(math.Pow(10, s.SNR/10) * 2500 / b.Rate * float64(n) / energy)
+	amplitude := amplitudeOf(s.SNR, b) * math.Sqrt(float64(n)/energy)
 	first := int(math.Round((tx.StartSeconds + s.DT) * b.Rate))
 	for i := max(0, -first); i < min(n, len(slot.Re)-first); i++ {
 		slot.Re[first+i] += float32(amplitude * real(wave[i]))
@@ -102,14 +102,8 @@ func add(slot *mode.Slot, b mode.Baseband, tx *mode.Transmission, s Signal, rng 
 	}
 }
 
-// Message returns a seeded message of two calls and a locator, which every mode
-// but the beacon modes can send.
-func Message(seed int) string {
-	rng := rand.New(rand.NewPCG(uint64(seed), 1))
-	letter := func(from, count int) int { return from + rng.IntN(count) }
-	call := func() string {
-		prefixes := []string{"K", "W", "N", "G", "F", "DL", "OE", "JA", "VK", "EA", "PY", "SP", "VE", "ZL", "OH", "LU"}
-		return fmt.Sprintf("%s%d%c%c%c", prefixes[rng.IntN(len(prefixes))], rng.IntN(10), letter('A', 26), letter('A', 26), letter('A', 26))
-	}
-	return fmt.Sprintf("%s %s %c%c%02d", call(), call(), letter('C', 15), letter('C', 15), rng.IntN(100))
+// amplitudeOf returns that of a steady signal in noise of unit power.
+func amplitudeOf(snr float64, b mode.Baseband) float64 {
+	const snrBandwidthHz = 2500
+	return math.Sqrt(math.Pow(10, snr/10) * snrBandwidthHz / b.Rate)
 }
