@@ -1,5 +1,5 @@
 package decoders
 
-import "github.com/bandskim/bandskim/decoders/mode"
+import "github.com/bandskim/bandskim/decoders/fst4"
 
-var fst4Modes []*mode.Mode
+var fst4Modes = fst4.Modes()

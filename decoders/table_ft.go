@@ -5,6 +5,7 @@ import (
 
 	"github.com/bandskim/bandskim/decoders/ft4"
 	"github.com/bandskim/bandskim/decoders/ft8"
+	"github.com/bandskim/bandskim/decoders/ft8v1"
 )
 
-var ftModes = slices.Concat(ft8.Modes(), ft4.Modes())
+var ftModes = slices.Concat(ft8.Modes(), ft4.Modes(), ft8v1.Modes())

@@ -20,6 +20,6 @@ func Modes() []*mode.Mode {
 			{At: 0, Tones: []int{0, 1, 3, 2}}, {At: 33, Tones: []int{1, 0, 2, 3}},
 			{At: 66, Tones: []int{2, 3, 1, 0}}, {At: 99, Tones: []int{3, 2, 0, 1}},
 		},
-		SymbolSeconds: 0.048, StartSeconds: 0.5, MinDT: -1.1, MaxDT: 1.8, BT: 1, Ramp: 1,
+		SymbolSeconds: 0.048, StartSeconds: 0.5, MinDT: -1.1, MaxDT: 1.8, BT: 1, Ramp: 1, Faintness: 1.2,
 	}.Mode()}
 }

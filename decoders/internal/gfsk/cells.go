@@ -83,7 +83,7 @@ func (c *cells) estimateEnergy(from, to int, level *vector, usual float32) {
 				weights += weight
 			}
 		}
-		c.energy = max(sum/weights, usual*float32(1))
+		c.energy = max(sum/weights, usual*float32(0.8))
 		limit = 3 * c.energy
 	}
 }

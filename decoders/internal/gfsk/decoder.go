@@ -35,7 +35,8 @@ func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
 		message, _ := d.Source.Unpack(&h.payload, d.book)
 		decodes = append(decodes, mode.Decode{
 			Message: message, SNR: r.snr(h), DT: h.time*d.SymbolSeconds - d.StartSeconds,
-			AudioHz: d.Baseband.CenterHz + h.pitch/d.SymbolSeconds, Drift: h.drift / d.SymbolSeconds, Assisted: h.assisted,
+			AudioHz: d.Baseband.CenterHz + h.pitch/d.SymbolSeconds, Drift: h.drift / d.SymbolSeconds,
+			SpreadHz: h.spread / d.SymbolSeconds, Assisted: h.assisted,
 		})
 	}
 	r.book, r.memory = nil, nil
@@ -53,6 +54,6 @@ func (r *receiver) snr(h *heard) float64 {
 		noise = min(max(h.noise, noise/trust), noise*trust)
 	}
 	// Nothing decodes below this, so a lower figure means that the noise is misjudged.
-	lowest := 0.125 * float64(r.bits)
+	lowest := 0.2
 	return 10 * math.Log10(max(float64(h.power)/noise-1, lowest)/(2500*r.SymbolSeconds))
 }

@@ -82,9 +82,9 @@ func (j *judge) remembered(p *Payload) parts {
 		if seen.payload == *p {
 			s.rest = min(s.rest, same)
 		}
-		if source.Usual(p) && seen.from == source.From.of(p) {
+		if source.Usual(p) && seen.from == source.From.Of(p) {
 			s.from = min(s.from, same)
-			if seen.to == source.To.of(p) {
+			if seen.to == source.To.Of(p) {
 				s.to = min(s.to, same)
 			}
 		}

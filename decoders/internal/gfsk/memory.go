@@ -40,7 +40,7 @@ func (m *memory) advance(start time.Time, period time.Duration) {
 func (m *memory) sight(source *Source, p *Payload, at place) sighting {
 	s := sighting{place: at, payload: *p, to: unknown, from: unknown, slot: m.slot}
 	if source.Usual(p) {
-		s.to, s.from = source.To.of(p), source.From.of(p)
+		s.to, s.from = source.To.Of(p), source.From.Of(p)
 	}
 	return s
 }

@@ -65,6 +65,11 @@ type Protocol struct {
 	Ramp float64
 	// FittedNoise reports SNR against a curve fitted across the audio band, not against the noise nearby.
 	FittedNoise bool
+	// Spread measures the Doppler spread of each signal.
+	Spread bool
+	// Faintness lowers the threshold of the search, in standard deviations, for
+	// a mode that decodes with less energy in its sync symbols than FT8.
+	Faintness float32
 }
 
 // Sync is a run of known tones, starting at symbol At.
@@ -116,7 +121,7 @@ func newFrame(p *Protocol) *frame {
 			f.data, f.dataRows = append(f.data, int32(k)), append(f.dataRows, int32(k*f.tones*lanes))
 		}
 	}
-	f.earliest, f.latest = f.timeOf(p.MinDT), f.timeOf(p.MaxDT)
+	f.earliest, f.latest = f.timeOf(p.MinDT)-0.5, f.timeOf(p.MaxDT)+0.5 // a peak needs a column either side
 	f.span = dsp.FastLen(int(f.latest-f.earliest) + p.Symbols + 2*margin + 2)
 	f.bank = newBank(f)
 	f.receivers.New = func() any { return newReceiver(f) }

@@ -76,7 +76,7 @@ func (r *receiver) pass(e *effort) bool {
 	if e.remember {
 		r.addRemembered()
 	}
-	found := r.search.candidates(e.threshold)
+	found := r.search.candidates(e.threshold - r.Faintness)
 	r.waiting = slices.Insert(r.waiting, 0, found[:min(len(found), e.most)]...)
 	for _, c := range r.waiting {
 		if len(r.heard) < mostSignals && !r.beside(r.heard[before:], c.place) {
@@ -96,8 +96,10 @@ func (r *receiver) pass(e *effort) bool {
 func (r *receiver) addRemembered() {
 	for i := range r.memory.sightings {
 		s := &r.memory.sightings[i]
+		// Stations in contact keep to alternate slots. Beacons come back at any time.
 		age := r.memory.slot - s.slot
-		if age > placeSlots || (age%2 == 1 && age > 1) || s.pitch < r.low || s.pitch > r.high || !r.search.fresh[r.search.row(s.pitch+float64(r.tones)/2)] {
+		due := age == 1 || (age%2 == 0 && age <= placeSlots) || r.Source.To.Bits == 0
+		if !due || s.pitch < r.low || s.pitch > r.high || !r.search.fresh[r.search.row(s.pitch+float64(r.tones)/2)] {
 			continue
 		}
 		if !slices.ContainsFunc(r.heard, func(h *heard) bool {
@@ -147,7 +149,7 @@ func (r *receiver) try(a alignment, level float32, e *effort) bool {
 	cut := r.aligner.measure(a.place, level)
 	r.tracker.load(&r.aligner.cells, a, a.pitch-cut.pitch)
 	r.tracker.detect()
-	if slices.Max(r.tracker.evidence[:]) < e.leastEvidence {
+	if slices.Max(r.tracker.evidence[:])+r.brevity()/2 < e.leastEvidence {
 		return false
 	}
 	r.tracker.demodulate()
@@ -158,13 +160,17 @@ func (r *receiver) try(a alignment, level float32, e *effort) bool {
 	return ok
 }
 
+// brevity returns how many nats fewer the protocol's messages need than those of
+// 77 bits, for which the efforts are set. About a sixth of each bit is predictable.
+func (f *frame) brevity() float32 { return 0.6 * float32(len(Payload{})-f.code.K) }
+
 // decode tries the methods in turn, from those that assume least.
 func (r *receiver) decode(at place, e *effort) (verdict, bool) {
 	c := &r.corrector
 	c.begin()
 	c.judge.book, c.judge.near = nil, nil
 	informations := r.tracker.information()
-	information := slices.Max(informations[:])
+	information := slices.Max(informations[:]) + r.brevity()
 	if information >= e.blindFrom {
 		if v, ok := c.blind(e, information); ok {
 			return v, true

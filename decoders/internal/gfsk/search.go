@@ -14,6 +14,11 @@ const (
 	rowGain = 0.95
 	// floorRows rows share one estimate of the noise floor.
 	floorRows = 16
+	// heldRows of the spectrogram are kept at a time.
+	heldRows = 64
+	// Sync is scored on each cell's share of its symbol's tones. The pedestal
+	// keeps a symbol whose other tones happen to be weak from counting too much.
+	pedestal = 1
 	// quietest keeps levels above zero when the input has no noise. Loading scales the peak to 100.
 	quietest = 1e-9
 )
@@ -27,8 +32,9 @@ type candidate struct {
 	score float32
 }
 
-// search keeps a spectrogram of the band, and finds candidates in it. Each row
-// is a short inverse FFT of the band, so only rows that changed are redone.
+// search scores every start and pitch of the band, and finds candidates among
+// them. It works from a spectrogram whose rows are short inverse FFTs of the
+// band, so that only the part that changed has to be redone.
 type search struct {
 	*frame
 	band   *band
@@ -36,21 +42,24 @@ type search struct {
 	window signal // a symbol's spectrum, delayed so that column 0 is the earliest start
 	buffer signal
 
-	lowest      float64 // pitch of row 0
-	rows, width int
-	from, to    int       // the columns that were received
-	keyed       int       // the column at which a punctual frame ends
-	cells       []float32 // power over the row's level, plus a pedestal
+	lowest       float64 // pitch of row 0
+	rows, width  int
+	height       int // the rows that a signal covers
+	from, to     int // the columns that were received
+	keyed        int // the column at which a punctual frame ends
+	lags, stride int // scores in a row, and the room for them
+
+	// By row:
+	mean, level []float32 // power; level leaves out bursts
 	during      []float32 // mean up to keyed: afterwards a receiver's AGC brings the noise up
-	mean, level []float32 // of each row; level leaves out bursts
-	floor       []float32 // noise power in a cell
+	scores      []float32 // of a signal with tone 0 there, by lag
 	// A stale row is behind the band. A fresh one has changed since it was last searched.
 	stale, fresh []bool
+	floor        []float32 // noise power in a cell, by floorRows
 
-	lags    int
+	cells   []float32 // the last few rows: power over the row's level, plus the pedestal
 	offsets []int32   // of each sync symbol: its cell, and its column
 	inverse []float32 // one over the sum of a symbol's tones
-	scores  [3][]float32
 	sorted  []float32
 	found   []candidate
 }
@@ -59,8 +68,10 @@ func newSearch(f *frame, b *band) search {
 	width := steps * f.span
 	s := search{
 		frame: f, band: b, fft: dsp.NewFFT(width), window: newSignal(width), buffer: newSignal(width),
-		width: width, lags: int(steps*(f.latest-f.earliest)) + 1, inverse: make([]float32, width+stripe),
+		width: width, lags: int(steps*(f.latest-f.earliest)) + 1, height: 2*f.tones - 1,
+		cells: make([]float32, heldRows*width+stripe), inverse: make([]float32, width+stripe),
 	}
+	s.stride = roundUp(s.lags, stripe)
 	for j := range width {
 		tones := float64(j-width/2) / float64(f.span)
 		sinc := 1.0
@@ -75,9 +86,6 @@ func newSearch(f *frame, b *band) search {
 			s.offsets = append(s.offsets, int32(2*f.Tones[value]*width+steps*k), int32(steps*k))
 		}
 	}
-	for i := range s.scores {
-		s.scores[i] = make([]float32, roundUp(s.lags, stripe))
-	}
 	return s
 }
 
@@ -89,7 +97,7 @@ func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
 func (s *search) start(low, high float64) {
 	s.lowest = math.Floor(2*low)/2 - 0.5
 	s.rows = int(2*(high-s.lowest)) + 2*s.tones + 1
-	s.cells = resize(s.cells, s.rows*s.width+stripe)
+	s.scores = resize(s.scores, s.rows*s.stride)
 	s.mean, s.level, s.stale = resize(s.mean, s.rows), resize(s.level, s.rows), resize(s.stale, s.rows)
 	s.during = resize(s.during, s.rows)
 	s.fresh = resize(s.fresh, s.rows)
@@ -129,39 +137,61 @@ func (s *search) noise(pitch float64) float32 {
 // local returns the usual power in one tone of one symbol, where a signal at
 // pitch lies. In a gap between signals it is below the floor, and among them above.
 func (s *search) local(pitch float64) float32 {
-	r := min(s.row(pitch), s.rows-2*s.tones)
-	return dsp.Sum(s.level[r:r+2*s.tones-1]) / float32(2*s.tones-1) / rowGain
+	r := min(s.row(pitch), s.rows-s.height)
+	return dsp.Sum(s.level[r:r+s.height]) / float32(s.height) / rowGain
 }
 
-// refresh redoes the stale rows, and the noise floor.
+// refresh redoes the stale rows, the scores that they count towards, and the noise floor.
 func (s *search) refresh() {
-	// Sync is scored on each cell's share of its symbol's tones. The pedestal
-	// keeps a symbol whose other tones happen to be weak from counting too much.
-	pedestal := float32(1)
-	const burst = 4
-	for r, stale := range s.stale {
-		if !stale {
+	if !slices.Contains(s.stale, true) {
+		return
+	}
+	// held rows are in cells, and next is the one after them.
+	held, next := 0, 0
+	for r := 0; r+s.height <= s.rows; r++ {
+		if !slices.Contains(s.stale[r:r+s.height], true) {
 			continue
 		}
-		bin := s.band.bin(s.lowest+float64(r)/2) - s.width/2
-		s.buffer.mul(s.band.slice(bin, bin+s.width), s.window)
-		s.fft.Inverse(s.buffer.re, s.buffer.im)
-		row := s.cells[r*s.width:][:s.width]
-		dsp.Power(row, s.buffer.re, s.buffer.im)
+		if next <= r {
+			held, next = 0, r
+		}
+		for ; next < r+s.height; held, next = held+1, next+1 {
+			if held == heldRows {
+				held = copy(s.cells, s.cells[(held-s.height)*s.width:held*s.width]) / s.width
+			}
+			s.transformRow(s.cells[held*s.width:][:s.width], next)
+		}
+		first := s.cells[(held-s.height)*s.width:]
+		invertSums(s.inverse[:s.width], first, 2*s.width, s.tones)
+		sumProducts(s.scores[r*s.stride:][:s.stride], first, s.inverse, s.offsets)
+	}
+	clear(s.stale)
+	s.estimateFloor()
+}
+
+func (s *search) transformRow(row []float32, r int) {
+	const (
+		// A level counts a cell as at most this many times itself, and is then this much too low in noise.
+		burst, shortfall = 4, 1.02
+		// A smaller change of power is not worth trying the row's candidates again.
+		change = 0.15
+	)
+	bin := s.band.bin(s.lowest+float64(r)/2) - s.width/2
+	s.buffer.mul(s.band.slice(bin, bin+s.width), s.window)
+	s.fft.Inverse(s.buffer.re, s.buffer.im)
+	dsp.Power(row, s.buffer.re, s.buffer.im)
+	if s.stale[r] {
 		received := row[s.from:][:(s.to-s.from)/lanes*lanes]
 		mean := dsp.Sum(received)/float32(len(received)) + quietest
-		s.during[r] = dsp.Sum(row[s.from:s.keyed])/float32(s.keyed-s.from) + quietest
 		level := mean
 		for range 2 {
-			level = sumLimited(received, burst*level)/float32(len(received))*1.02 + quietest
+			level = sumLimited(received, burst*level)/float32(len(received))*shortfall + quietest
 		}
-		// A smaller change is not worth trying the row's candidates again.
-		change := float32(0.15)
 		s.fresh[r] = s.fresh[r] || mean < s.mean[r]*(1-change) || mean > s.mean[r]*(1+change)
-		s.mean[r], s.level[r], s.stale[r] = mean, level, false
-		scaleAndRaise(row, 1/level, pedestal)
+		s.mean[r], s.level[r] = mean, level
+		s.during[r] = dsp.Sum(row[s.from:s.keyed])/float32(s.keyed-s.from) + quietest
 	}
-	s.estimateFloor()
+	scaleAndRaise(row, 1/s.level[r], pedestal)
 }
 
 // estimateFloor takes a low quantile of the levels on each side of a block of
@@ -187,23 +217,11 @@ func (s *search) estimateFloor() {
 // noise, wherever the band has changed since the last call. The best come
 // first. The rows must have been refreshed.
 func (s *search) candidates(threshold float32) []candidate {
-	if s.tones == 4 {
-		// These modes decode with less energy in each sync symbol.
-		threshold -= float32(1.2)
-	}
 	s.found = s.found[:0]
-	height := 2*s.tones - 1
-	scored := -1
-	for r := 1; r+height < s.rows; r++ {
-		if !slices.Contains(s.fresh[r:r+height], true) {
-			continue
+	for r := 1; r+s.height < s.rows; r++ {
+		if slices.Contains(s.fresh[r:r+s.height], true) {
+			s.addPeaks(r, threshold)
 		}
-		for scored = max(scored, r-1); scored <= r+1; scored++ {
-			row := s.cells[scored*s.width:]
-			invertSums(s.inverse[:s.width], row, 2*s.width, s.tones)
-			sumProducts(s.scores[scored%3], row, s.inverse, s.offsets)
-		}
-		s.addPeaks(r, threshold)
 	}
 	clear(s.fresh)
 	slices.SortFunc(s.found, func(a, b candidate) int { return cmp.Compare(b.score, a.score) })
@@ -213,10 +231,10 @@ func (s *search) candidates(threshold float32) []candidate {
 func (s *search) addPeaks(r int, threshold float32) {
 	tones, count := float64(s.tones), float64(s.syncCount)
 	mean := float32(count / tones)
-	deviation := float32(math.Sqrt(count*(1-1/tones))/tones) / (1 + float32(1))
+	deviation := float32(math.Sqrt(count*(1-1/tones))/tones) / (1 + pedestal)
 	bonus := s.energyBonus(r)
 	least := mean + (threshold-bonus)*deviation
-	below, here, above := s.scores[(r-1)%3], s.scores[r%3][:s.lags], s.scores[(r+1)%3]
+	below, here, above := s.scores[(r-1)*s.stride:], s.scores[r*s.stride:][:s.lags], s.scores[(r+1)*s.stride:]
 	if dsp.Max(here) < least {
 		return
 	}

@@ -19,14 +19,8 @@ func newSmoother(n int) smoother {
 // apply filters a gain in place, within a bandwidth in tones either side. It
 // passes what stands more than above times over the noise.
 func (s *smoother) apply(gain signal, bandwidth float64, above float32) {
-	n := len(s.power)
-	s.x.set(gain)
-	s.x.from(len(gain.re)).clear()
-	s.fft.Forward(s.x.re, s.x.im)
-	half := n / grains // one tone
-	dsp.Power(s.power[:half], s.x.re[n-half:], s.x.im[n-half:])
-	dsp.Power(s.power[half:2*half], s.x.re[:half], s.x.im[:half])
-	power := s.power[:2*half]
+	power := s.transform(gain)
+	n, half := len(s.power), len(power)/2
 
 	s.noise = s.noise[:0]
 	for i := 0; i < 2*half/3; i += 3 {
@@ -59,4 +53,34 @@ func (s *smoother) apply(gain signal, bandwidth float64, above float32) {
 	s.x.slice(edge+1, n-edge).clear()
 	s.fft.Inverse(s.x.re, s.x.im)
 	gain.set(s.x)
+}
+
+// width returns the distance in tones between the quartiles of a gain's
+// spectrum. A steady gain gives about 0.6 over the length of the frame.
+func (s *smoother) width(gain signal) float64 {
+	power := s.transform(gain)
+	total := dsp.Sum(power)
+	quartile := func(share float32) float64 {
+		left := share * total
+		for i, p := range power {
+			if left < p {
+				return float64(i) + float64(left/p)
+			}
+			left -= p
+		}
+		return 0
+	}
+	return (quartile(0.75) - quartile(0.25)) * 2 / float64(len(power))
+}
+
+// transform leaves a gain's spectrum in x, and returns its power from one tone below to one above.
+func (s *smoother) transform(gain signal) []float32 {
+	n := len(s.power)
+	s.x.set(gain)
+	s.x.from(len(gain.re)).clear()
+	s.fft.Forward(s.x.re, s.x.im)
+	half := n / grains
+	dsp.Power(s.power[:half], s.x.re[n-half:], s.x.im[n-half:])
+	dsp.Power(s.power[half:2*half], s.x.re[:half], s.x.im[:half])
+	return s.power[:2*half]
 }

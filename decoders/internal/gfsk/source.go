@@ -35,11 +35,19 @@ type Source struct {
 // Field is a run of payload bits.
 type Field struct{ At, Bits int }
 
-func (f Field) of(p *Payload) (value uint32) {
+// Of returns the value of the field, most significant bit first.
+func (f Field) Of(p *Payload) (value uint32) {
 	for _, bit := range p[f.At : f.At+f.Bits] {
 		value = value<<1 | uint32(bit)
 	}
 	return value
+}
+
+// Set stores a value in the field.
+func (f Field) Set(p *Payload, value uint32) {
+	for i := range f.Bits {
+		p[f.At+i] = uint8(value >> (f.Bits - 1 - i) & 1)
+	}
 }
 
 // Message77 is the message of FT8, FT4 and FST4.
@@ -78,7 +86,7 @@ func (s *Source) surprise(p *Payload, book *callbook.Book) parts {
 	switch {
 	case s.To.Bits == 0:
 		split.to = 0
-	case s.To.of(p) == s.CQ:
+	case s.To.Of(p) == s.CQ:
 		split.to = prior.Nats(cqShare)
 	case message.To != "":
 		split.to = prior.Call(message.To, book)

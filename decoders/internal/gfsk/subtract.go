@@ -28,6 +28,8 @@ type heard struct {
 	plain bool
 	// energy is its power in a cell, and power the same with the noise there.
 	energy, power float32
+	// spread is the width in tones that holds half of its power, if the protocol asks for it.
+	spread float64
 	// noise is the baseline when it was decoded, or 0.
 	noise float64
 	// removed is what was taken from the band, from bin on.
@@ -146,6 +148,10 @@ func (s *subtractor) subtract(h *heard) {
 	s.band.from(h.bin).slice(0, len(h.removed.re)).addScaled(h.removed, -1)
 	h.crowded = false
 	h.power = s.cellPower()
+	if s.Spread {
+		s.rest.weigh(s.gain, s.weight)
+		h.spread = s.smoother.width(s.rest)
+	}
 	s.refine(h)
 }
 
