@@ -139,7 +139,8 @@ func testDemo(p program) {
 func testDemoEndsWithItsReader(p program) {
 	cmd := p.command("demo")
 	lines, hangUp := p.start(cmd)
-	if !lines.Scan() || !lines.Scan() || !strings.Contains(lines.Text(), "Heard by") {
+	lines.Scan() // the date
+	if !lines.Scan() || !strings.Contains(lines.Text(), "Heard by") {
 		p.Errorf("the table begins %q", lines.Text())
 	}
 	_ = hangUp()

@@ -80,7 +80,7 @@ func TestErrorsSayWhatToChange(t *testing.T) {
 	for _, c := range []struct{ old, now, want string }{
 		{"center", "centre", `line 9: unknown key "centre" in [receiver]: did you mean "center"?`},
 		{"call", "callsign", `did you mean "call"?`},
-		{"[[receiver]]", "[[recievers]]", `line 6: unknown section or key "recievers": did you mean "receiver"?`},
+		{"[[receiver]]", "[[recevers]]", `line 6: unknown section or key "recevers": did you mean "receiver"?`},
 		{"rate", "grid", `line 10: unknown key "grid" in [receiver]: it belongs under [station]`},
 		{"rate", "zzz", "remove it, or use one of antenna,"},
 		{"14 MHz", "14,074 MHz", `line 9: receiver.center: the comma in "14,074 MHz" could mark decimals or thousands`},
