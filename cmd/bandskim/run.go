@@ -7,6 +7,7 @@ import (
 	"os"
 	"os/signal"
 	"syscall"
+	"time"
 
 	"github.com/spf13/cobra"
 
@@ -65,7 +66,8 @@ func jsonFlag(cmd *cobra.Command) *bool {
 }
 
 // interruptible returns a context that a signal ends, for a clean shutdown. A
-// second signal then kills the process as usual.
+// later signal then kills the process as usual, but not one that follows at
+// once, as when a supervisor signals both the process and its group.
 func interruptible(parent context.Context) (context.Context, context.CancelFunc) {
 	// A closed output then shows as an error of the write, and can be handled as cleanly.
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
@@ -73,9 +75,10 @@ func interruptible(parent context.Context) (context.Context, context.CancelFunc)
 	if !signal.Ignored(syscall.SIGHUP) { // as nohup has it
 		signals = append(signals, syscall.SIGHUP)
 	}
-	ctx, stop := signal.NotifyContext(parent, signals...)
-	context.AfterFunc(ctx, stop)
-	return ctx, stop
+	signalled, stop := signal.NotifyContext(parent, signals...)
+	ctx, cancel := context.WithCancel(signalled)
+	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, stop) })
+	return ctx, cancel
 }
 
 func newLogger(w io.Writer, c *config.Station) *slog.Logger {

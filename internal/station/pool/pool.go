@@ -14,8 +14,9 @@ import (
 )
 
 const (
-	// maxWaiting is the most slots that wait in one lane. Two ride out a burst
-	// of samples after a pause in the network; more would only hold memory.
+	// maxWaiting is the most slots that wait in a live lane. Two ride out a burst
+	// of samples after a pause in the network; more would only hold memory. For a
+	// recording, one is enough to keep the workers busy.
 	maxWaiting = 2
 	// urgentPeriod is the longest slot whose spots are wanted at once, for a
 	// reply in the next slot.
@@ -131,7 +132,7 @@ func (l *Lane) enqueue(job Job) (dropped Job) {
 	if job.Partial && len(l.waiting) > 0 {
 		return job
 	}
-	for !l.Live && len(l.waiting) >= maxWaiting {
+	for !l.Live && len(l.waiting) > 0 {
 		p.changed.Wait()
 	}
 	// A look that has not begun is outdated by what follows it.

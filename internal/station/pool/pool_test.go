@@ -116,7 +116,7 @@ func TestRecordingsWaitAndLoseNothing(t *testing.T) {
 		}
 		waited := time.Since(start)
 		p.Wait()
-		if len(order) != 10 || !slices.IsSorted(order) || waited != (9-maxWaiting)*time.Minute {
+		if len(order) != 10 || !slices.IsSorted(order) || waited != 8*time.Minute {
 			t.Errorf("ran %v; the reader waited %v", order, waited)
 		}
 	})

@@ -321,7 +321,7 @@ func (d *doctor) probed(f finding) {
 
 // judgeClock takes how late the signals are. A clock that is ahead makes them late.
 func (d *doctor) judgeClock(lateSeconds float64) {
-	d.status.ClockError = &lateSeconds
+	d.status.ClockError = new(math.Round(lateSeconds*1000) / 1000)
 	direction, text := "ahead", ""
 	if lateSeconds < 0 {
 		direction = "behind"
