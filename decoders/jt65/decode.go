@@ -46,7 +46,7 @@ func read(s *mfsk.Signal) (reading mfsk.Reading, ok bool) {
 		}
 	}
 	rs.Search(&soft, trials[s.Depth], leastSurprise+margin, func(word *[rs.N]uint8, score float64) bool {
-		if score-message72.Surprise(payloadOf(word)) < 0 {
+		if score-message72.Surprise(payloadOf(word)) < margin {
 			return false
 		}
 		best, lead := bestRelative(word, s.Soft)
@@ -55,7 +55,8 @@ func read(s *mfsk.Signal) (reading mfsk.Reading, ok bool) {
 		if ok = lead >= margin && gf64.Distinct(best[:]) > 1 && !lopsided(reading.Values, s.Soft); ok {
 			reading.Message, _ = message72.Unpack(payloadOf(&best))
 		}
-		return ok
+		// Searching on would only find a word that stands this far out again.
+		return true
 	})
 	if s.Pattern == inverted {
 		reading.Text += oooFlag

@@ -14,14 +14,15 @@ type effort struct {
 	// times in a slot.
 	minScore float32
 	passes   int
-	// failures is how many candidates of a pass may be read in vain.
-	failures int
+	// failures is how many candidates of a pass may be read in vain, and patience
+	// how many of a slot, which bounds the time that other modes' signals can take.
+	failures, patience int
 }
 
 var efforts = map[mode.Depth]effort{
-	mode.Fast:   {minScore: 11, passes: 3, failures: 10},
-	mode.Normal: {minScore: 9, passes: 8, failures: 25},
-	mode.Deep:   {minScore: 7.5, passes: 12, failures: 80},
+	mode.Fast:   {minScore: 11, passes: 3, failures: 10, patience: 25},
+	mode.Normal: {minScore: 9, passes: 8, failures: 25, patience: 80},
+	mode.Deep:   {minScore: 7.5, passes: 12, failures: 80, patience: 400},
 }
 
 // receiver is the working memory for one slot.
@@ -103,7 +104,7 @@ func (r *receiver) find(floor float32) []candidate {
 func (r *receiver) attempt(candidates []candidate, depth mode.Depth) (unread []candidate, changed bool) {
 	unread = candidates[:0]
 	for _, c := range candidates {
-		if len(unread) == r.failures {
+		if len(unread) >= r.failures || r.patience <= 0 {
 			break
 		}
 		i := slices.IndexFunc(r.failed, func(f failure) bool { return f.near(c.fit) })
@@ -117,9 +118,11 @@ func (r *receiver) attempt(candidates []candidate, depth mode.Depth) (unread []c
 		if r.probe.acquire(&r.band, &r.plane, c.fit) {
 			if r.offer(depth) {
 				changed = true
+				r.patience++
 				continue
 			}
 			failed.depth, unread = depth, append(unread, c)
+			r.patience--
 		}
 		if i >= 0 {
 			r.failed[i] = failed

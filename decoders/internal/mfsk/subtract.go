@@ -84,15 +84,15 @@ func (p *probe) terms(from, to int) []float32 {
 // chooseGains sets the share of each term that is signal, and returns their power.
 func (p *probe) chooseGains() (power float64) {
 	const (
-		// Past the line's own terms, up to extraTerms are taken while they stand
-		// clear of the noise, which the noiseTerms after them measure.
+		// Past the line's own terms, as many again and extraTerms are taken while
+		// they stand clear of the noise, which the noiseTerms after them measure.
 		extraTerms, clearOfNoise, noiseTerms = 16, 1.8, 32
 		// In a shared band, a cell over outlier times its term's median is another station's tone.
 		outlier = 10
 	)
 	e := &p.eraser
 	own := 1 + int(math.Ceil(4*p.fit.width))
-	limit := min(own+extraTerms, p.size-noiseTerms/2)
+	limit := min(2*own+extraTerms, p.size-noiseTerms/2)
 	noise := median(p.terms(limit, min(limit+own+noiseTerms, p.size))) / math.Ln2
 	e.gains = sized(e.gains, 2*p.size)
 	clear(e.gains)
