@@ -58,15 +58,11 @@ func (s *Store) Compare(ctx context.Context, filter Filter, a, b Receiver) (*Com
 	c := &Comparison{Bands: map[string]*Contest{}}
 	heard := map[transmission]reports{}
 	err := scanning(ctx, s, spotSource, filter, func(sc *scan) error {
-		spots, oldest := 0, int64(math.MaxInt64)
+		oldest := int64(math.MaxInt64)
 		var station, receiver, times, call, band, mode, snr, azimuth *column
-		for row := range sc.newestFirst(wanted{
+		for row := range sc.recent(wanted{
 			"station": &station, "receiver": &receiver, "time": &times, "call": &call, "band": &band, "mode": &mode, "snr": &snr, "azimuth": &azimuth,
-		}) {
-			if spots++; spots > comparedSpots {
-				c.Truncated = true
-				break
-			}
+		}, comparedSpots, &c.Truncated) {
 			key := transmission{times.number(row), call.text(row), band.text(row), mode.text(row)}
 			for side, who := range [2]Receiver{a, b} {
 				if key.call != "" && who == (Receiver{station.text(row), receiver.text(row)}) {

@@ -215,12 +215,13 @@ func listItems(text string) (items []string) {
 // matchPieces reports whether word is the pieces with any text between them.
 func matchPieces(pieces []string, word string) bool {
 	last := len(pieces) - 1
+	if last == 0 {
+		return len(word) == len(pieces[0]) && startsWith(word, pieces[0])
+	}
 	if !startsWith(word, pieces[0]) {
 		return false
 	}
-	if word = word[len(pieces[0]):]; last == 0 {
-		return word == ""
-	}
+	word = word[len(pieces[0]):]
 	for _, piece := range pieces[1:last] {
 		for ; !startsWith(word, piece); word = word[1:] {
 			if len(word) <= len(piece) {

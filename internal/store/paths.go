@@ -30,14 +30,13 @@ type Path struct {
 func (s *Store) Paths(ctx context.Context, filter Filter) (paths []Path, truncated bool, err error) {
 	err = scanning(ctx, s, spotSource, filter, func(sc *scan) error {
 		known := map[[3]string]int{}
-		spots := 0
 		var call, band, station, stationGrid, grid, times, snr *column
-		for row := range sc.newestFirst(wanted{
+		for row := range sc.recent(wanted{
 			"call": &call, "band": &band, "station": &station, "station_grid": &stationGrid, "grid": &grid, "time": &times, "snr": &snr,
-		}) {
+		}, pathSpots, &truncated) {
 			key := [3]string{call.text(row), band.text(row), station.text(row)}
 			i, seen := known[key]
-			if spots++; spots > pathSpots || !seen && len(paths) == maxPaths {
+			if !seen && len(paths) == maxPaths {
 				truncated = true
 				break
 			}

@@ -172,30 +172,33 @@ func (s *scan) narrow(c *condition) {
 }
 
 // narrowByWords tests each word once, and looks at the rows only if one passes.
+// A condition has one column or two.
 func (s *scan) narrowByWords(c *condition) {
-	var accepted, picked [blockRows]uint8
-	found := false
 	s.load(c.columns...)
-	for _, name := range c.columns {
-		text, passes := s.column(name), false
-		for code := range text.words() {
-			accepted[code] = 0
-			if c.accepts(text.word(code)) {
-				accepted[code], passes, found = 1, true, true
+	first, last := s.column(c.columns[0]), s.column(c.columns[len(c.columns)-1])
+	var inFirst, inLast [blockRows]uint8
+	found := c.markWords(first, &inFirst)
+	both := last != first && c.markWords(last, &inLast)
+	rows, kept := s.rows, 0
+	if found || both {
+		for _, row := range rows {
+			passes := inFirst[first.code(row)%blockRows]
+			if both {
+				passes |= inLast[last.code(row)%blockRows]
 			}
-		}
-		if passes {
-			for _, row := range s.rows {
-				picked[row] |= accepted[text.code(row)%blockRows]
-			}
+			rows[kept] = row
+			kept += int(passes)
 		}
 	}
-	kept := 0
-	if found {
-		for _, row := range s.rows {
-			s.rows[kept] = row
-			kept += int(picked[row])
+	s.rows = rows[:kept]
+}
+
+// markWords sets marks to 1 at the codes that c accepts, and reports whether there are any.
+func (c *condition) markWords(text *column, marks *[blockRows]uint8) (found bool) {
+	for code := range text.words() {
+		if c.accepts(text.word(code)) {
+			marks[code], found = 1, true
 		}
 	}
-	s.rows = s.rows[:kept]
+	return found
 }

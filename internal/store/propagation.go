@@ -75,7 +75,7 @@ type Propagation struct {
 	Groups []*Activity `json:"groups"`
 	// Reach counts spots by bearing, in sectors of 15° from north, and then by
 	// distance, in rings of 1,000 km.
-	Reach [sectors][rings]int64 `json:"reach"`
+	Reach [sectors][rings]int64 `json:"reach,omitzero"`
 }
 
 // Activity is the spots of one band, mode, receiver or station.
@@ -91,7 +91,8 @@ type Activity struct {
 }
 
 // Propagation sums up spots, grouped by "band", "mode", "receiver", "station" or "continent".
-func (s *Store) Propagation(ctx context.Context, filter Filter, by string) (*Propagation, error) {
+// Leaving out the reach saves about a third of the time.
+func (s *Store) Propagation(ctx context.Context, filter Filter, by string, withReach bool) (*Propagation, error) {
 	if !slices.Contains([]string{"band", "mode", "receiver", "station", "continent"}, by) {
 		return nil, RequestError(fmt.Sprintf("by: %q is not band, mode, receiver, station or continent", by))
 	}
@@ -111,7 +112,7 @@ func (s *Store) Propagation(ctx context.Context, filter Filter, by string) (*Pro
 				p.Groups = append(p.Groups, &Activity{Name: key[0], steps: make([]tally, p.Count)})
 			}
 			p.addActivity(sc.rows, numbers, count, times, snr)
-			if sc.pick(reach) {
+			if withReach && sc.pick(reach) {
 				p.addReach(sc.rows, count, km, azimuth)
 			}
 		}

@@ -122,6 +122,29 @@ func (s *scan) newestFirst(want wanted) iter.Seq[uint16] {
 	}
 }
 
+// recentBlocks bounds the blocks that recent takes rows from. Each costs about
+// as much to read for one row as for all.
+const recentBlocks = 250
+
+// recent is newestFirst for at most so many rows. It sets truncated if it leaves any out.
+func (s *scan) recent(want wanted, most int, truncated *bool) iter.Seq[uint16] {
+	return func(yield func(uint16) bool) {
+		blocks, block := 0, int64(-1)
+		for row := range s.newestFirst(want) {
+			if s.current.block != block {
+				blocks, block = blocks+1, s.current.block
+			}
+			if most--; most < 0 || blocks > recentBlocks {
+				*truncated = true
+				return
+			}
+			if !yield(row) {
+				return
+			}
+		}
+	}
+}
+
 // Receiver names a receiver among those of many stations.
 type Receiver struct {
 	Station string `json:"station"`

@@ -96,7 +96,7 @@ func agreeWithSQL(t *testing.T, s *Store, all []spot.Spot) {
 				matched = append(matched, all[i].ID)
 			}
 		}
-		p, err := s.Propagation(t.Context(), filter, "band")
+		p, err := s.Propagation(t.Context(), filter, "band", true)
 		total := 0
 		for _, group := range p.Groups {
 			for _, n := range group.Spots {
@@ -208,9 +208,9 @@ func TestDigestsGiveTheSameSumsAsRows(t *testing.T) {
 	for _, options := range []map[string]string{{}, {"band": "20m"}, {"receiver": "loop", "mode": "ft*"}, {"call": "JA*"}, {"country": "Japan"}, {"since": "2026-01-02T00:07Z"}} {
 		for _, by := range []string{"band", "receiver", "continent"} {
 			delete(options, "min_snr")
-			quick, quickErr := s.Propagation(t.Context(), mustFilter(t, options), by)
+			quick, quickErr := s.Propagation(t.Context(), mustFilter(t, options), by, true)
 			options["min_snr"] = "-99"
-			slow, slowErr := s.Propagation(t.Context(), mustFilter(t, options), by)
+			slow, slowErr := s.Propagation(t.Context(), mustFilter(t, options), by, true)
 			if quickErr != nil || slowErr != nil || len(quick.Groups) == 0 || !reflect.DeepEqual(quick, slow) {
 				t.Errorf("%v by %s: the sums differ (%v, %v)", options, by, quickErr, slowErr)
 			}
@@ -228,7 +228,7 @@ func TestDigestsGiveTheSameSumsAsRows(t *testing.T) {
 }
 
 func TestPropagation(t *testing.T) {
-	p, err := smallStore(t).Propagation(t.Context(), Filter{}, "band")
+	p, err := smallStore(t).Propagation(t.Context(), Filter{}, "band", true)
 	if err != nil || len(p.Groups) != 2 || p.Steps != (Steps{firstSlot, 30, 125}) {
 		t.Fatalf("got %+v, %v", p, err)
 	}
@@ -274,6 +274,17 @@ func TestPathsAndRecalledGrids(t *testing.T) {
 	err = s.RecallGrids(t.Context(), &atlas)
 	if atlas.Locate(&later); err != nil || later.Grid != "FN42fo" {
 		t.Errorf("recalled %q, %v", later.Grid, err)
+	}
+}
+
+func TestPathsAreBounded(t *testing.T) {
+	s, spots := mustOpen(t, Options{}), numberedSpots(0, maxPaths+1)
+	for i := range spots {
+		spots[i].Call = fmt.Sprint("K", i)
+	}
+	mustCommit(t, s, Batch{Spots: spots})
+	if paths, truncated, err := s.Paths(t.Context(), Filter{}); err != nil || !truncated || len(paths) != maxPaths || paths[maxPaths-1].Call != "K1" {
+		t.Errorf("got %d paths, truncated %v, %v", len(paths), truncated, err)
 	}
 }
 

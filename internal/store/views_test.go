@@ -59,8 +59,10 @@ func BenchmarkViews(b *testing.B) {
 		{"bands", "propagation", "noise/history"},
 		{"bands-filtered", "propagation?band=20m&receiver=loop", "noise/history?band=20m&receiver=loop"},
 		{"bands-by-country", "propagation?country=Country+7", "noise/history"},
-		{"one-call-every-day", "propagation?call=K1X", "spots?call=K1X&limit=1000"},
-		{"one-call", "propagation?call=K5000X", "spots?call=K5000X&limit=1000"},
+		{"one-call-every-day", "propagation?reach=false&call=K1X", "spots?call=K1X&limit=1000"},
+		{"one-call-one-receiver", "propagation?reach=false&call=K1X&receiver=dipole", "spots?call=K1X&receiver=dipole&limit=1000"},
+		{"bands-by-country-and-mode", "propagation?country=Country+7&mode=ft8", "noise/history?mode=ft8"},
+		{"one-call", "propagation?reach=false&call=K5000X", "spots?call=K5000X&limit=1000"},
 		{"compare", "compare?a=loop&b=dipole"},
 		{"dxpedition", "foxes", "fox?call=K520X"},
 	} {

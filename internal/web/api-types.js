@@ -24,7 +24,7 @@
  *
  * @typedef {{start: string, step_s: number, steps: number}} Steps
  * @typedef {{name: string, hours: number[], spots: number[], snr: (number | null)[]}} Activity
- * @typedef {Steps & {groups: Activity[], reach: number[][]}} Propagation
+ * @typedef {Steps & {groups: Activity[], reach?: number[][]}} Propagation
  * @typedef {Receiver & {band: string, calibrated: boolean, noise_db: (number | null)[]}} NoiseSeries
  * @typedef {Steps & {series: NoiseSeries[]}} NoiseHistory
  * @typedef {{both: number, only_a: number, only_b: number, mean_db: number}} Contest

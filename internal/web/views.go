@@ -155,11 +155,15 @@ func (a *api) paths(ctx context.Context, r request) (any, error) {
 
 func (a *api) propagation(ctx context.Context, r request) (any, error) {
 	by := cmp.Or(r.take("by"), "band")
+	withReach, err := strconv.ParseBool(cmp.Or(r.take("reach"), "true"))
+	if err != nil {
+		return nil, store.RequestError("reach: write true or false")
+	}
 	filter, err := r.filter()
 	if err != nil {
 		return nil, err
 	}
-	return a.Store.Propagation(ctx, filter, by)
+	return a.Store.Propagation(ctx, filter, by, withReach)
 }
 
 func (a *api) noiseHistory(ctx context.Context, r request) (any, error) {

@@ -90,11 +90,12 @@ for (const type of /** @type {const} */ (["pointermove", "pointerdown"])) {
 }
 document.addEventListener("scroll", () => (byId("tip").hidden = true), true);
 
-await Promise.all([checkStation(), refreshSummary()]);
+await checkStation();
 addEventListener("hashchange", () => {
   showView();
   scrollTo(0, 0);
 });
 showView();
+refreshSummary();
 tick();
 setInterval(() => document.hidden || checkStation(), checkMs);

@@ -121,13 +121,15 @@ export function subscribe(options, signal, handlers, opened) {
   };
 }
 
-let summarized = -Infinity;
+let [summarized, summary] = [-Infinity, Promise.resolve()];
 
 /** Learns which bands, modes and receivers there are. It reads the whole store, so it is not asked often. */
-export async function refreshSummary() {
+export function refreshSummary() {
   const restMs = Math.min(60_000, known.summary.spots / 10);
-  if (performance.now() - summarized < restMs) return;
-  summarized = performance.now();
-  known.summary = await get("summary").catch(() => known.summary);
-  changes.dispatchEvent(new Event("summary"));
+  if (performance.now() - summarized < restMs) return summary;
+  summarized = Infinity; // until this answer has come
+  return (summary = get("summary").catch(() => known.summary).then((answer) => {
+    [known.summary, summarized] = [answer, performance.now()];
+    changes.dispatchEvent(new Event("summary"));
+  }));
 }

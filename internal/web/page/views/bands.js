@@ -5,7 +5,7 @@ import { empty, emptyPanel, figures, h, panel } from "../lib/dom.js";
 import { channelOptions, fields, spotOptions } from "../lib/filters.js";
 import { bandHue, byBand, compass, count, decimal, nthHue, plural, receiverName, signed, span, sum } from "../lib/format.js";
 import { legend } from "../lib/plot.js";
-import { get, params } from "../lib/state.js";
+import { get, known, params } from "../lib/state.js";
 
 /** More series than this cannot be told apart, so only the busiest are drawn. */
 const mostSeries = 14;
@@ -20,7 +20,7 @@ export function busiest(groups, by) {
 const indexOfMost = (values) => values.indexOf(Math.max(...values));
 
 /** @param {Propagation} data @param {string} by @param {string} ending */
-function headlines({ groups, reach }, by, ending) {
+function headlines({ groups, reach = [] }, by, ending) {
   const totals = groups.map((g) => sum(g.hours));
   const hours = groups[0].hours.map((_, hour) => sum(groups.map((g) => g.hours[hour])));
   const sectors = reach.map(sum);
@@ -37,7 +37,7 @@ function headlines({ groups, reach }, by, ending) {
 
 /** @param {number[][]} reach */
 function reachChart(reach) {
-  const most = Math.max(...reach.flat());
+  const most = Math.max(0, ...reach.flat());
   if (!most) return empty("No distances", "They need station.grid, and senders that give their locators.");
   const rings = 5 * Math.ceil(Math.max(...reach.map((row) => row.findLastIndex(Boolean) + 1)) / 5);
   const wedges = reach.flatMap((row, sector) => row.flatMap((n, ring) => (n ? [{
@@ -50,8 +50,9 @@ function reachChart(reach) {
   return compassChart("Spots by distance and bearing", wedges, Array.from({ length: rings / 5 }, (_, i) => [(5 * (i + 1)) / rings, `${count(5000 * (i + 1))} km`]));
 }
 
-/** @param {NoiseHistory} noise */
+/** @param {NoiseHistory | false} noise */
 function noisePanel(noise) {
+  if (!noise) return panel("Noise", "", empty("Choose a station", "Each has a noise floor of its own."));
   if (noise.series.length === 0) return panel("Noise", "", empty("No noise readings", "A receiver takes one in each slot of each channel."));
   const oneEach = new Set(noise.series.map((s) => s.band)).size === noise.series.length;
   const series = noise.series.toSorted((a, b) => byBand(a.band, b.band)).slice(0, mostSeries).map((s, i) => ({
@@ -70,16 +71,17 @@ export const bandsStudy = {
     choices: () => [["band", "Band"], ["mode", "Mode"], ["continent", "Continent"], ["receiver", "Receiver"], ["station", "Station"]],
   }, fields.until],
   async load({ options, ending }, signal) {
-    const { by = "band" } = params();
-    /** @type {[Propagation, NoiseHistory]} */
+    const { by = "band", station } = params();
+    const fewStations = Boolean(station) || new Set(known.summary.receivers.map((r) => r.station)).size <= mostSeries;
+    /** @type {[Propagation, NoiseHistory | false]} */
     const [data, noise] = await Promise.all([
       get("propagation", { ...spotOptions(), ...options, by }, signal),
-      get("noise/history", { ...channelOptions(), ...options }, signal),
+      fewStations && get("noise/history", { ...channelOptions(), ...options }, signal),
     ]);
     if (data.groups.length === 0) {
       return [
         emptyPanel("No spots in this period", "Choose a longer one, or fewer filters. The charts fill as the station listens."),
-        noise.series.length > 0 && noisePanel(noise),
+        noise && noise.series.length > 0 && noisePanel(noise),
       ];
     }
     const groups = busiest(data.groups, by);
@@ -89,7 +91,7 @@ export const bandsStudy = {
       headlines(data, by, ending),
       h("div", { class: "split" },
         panel("Hour of day", `spots by ${by} and UTC hour${some}`, hourChart(`Spots by ${by} and hour`, series("hours"))),
-        panel("Distance and bearing", "from the station", reachChart(data.reach))),
+        panel("Distance and bearing", "from the station", reachChart(data.reach ?? []))),
       h("div", { class: "split even" },
         panel("Spots", `in each ${span(1000 * data.step_s)}${some}`, barChart("Spots over time", data, series("spots")), legend(groups)),
         panel("Mean SNR", "dB", lineChart("Mean SNR over time", data, series("snr"), (db) => `${signed(db, 1)} dB`), legend(groups)),

@@ -30,7 +30,7 @@ export const callStudy = {
     if (!call) return [emptyPanel("Whose history?", "Type a call above, or click one anywhere on the page.")];
     const filter = { ...channelOptions(), ...options, call };
     /** @type {[Propagation, SpotPage]} */
-    const [data, { spots }] = await Promise.all([get("propagation", filter, signal), get("spots", { ...filter, limit: plotted }, signal)]);
+    const [data, { spots }] = await Promise.all([get("propagation", { ...filter, reach: "false" }, signal), get("spots", { ...filter, limit: plotted }, signal)]);
     if (spots.length === 0) return [emptyPanel(`${call} was not heard`, "Give the whole call, or choose a longer period.")];
     const bands = busiest(data.groups, "band");
     const total = sum(data.groups.map((g) => sum(g.hours)));
