@@ -6,8 +6,15 @@ import (
 	"github.com/bandskim/bandskim/internal/dsp"
 )
 
-// reach is how many samples either way the sync blocks are tried.
-const reach = 3
+const (
+	// reach is how many samples either way the sync blocks are tried.
+	reach = 3
+	// Smoothing lowers a spectrum's peak. This weight brings a fading signal's level with a steady one's.
+	fadingWeight = 4
+	// Drift is looked for from this strength, below which the choice would follow
+	// the noise, and must raise the score by this factor.
+	driftFrom, driftMargin = 2.5, 1.2
+)
 
 // aligner refines a candidate's place and measures its cells there.
 type aligner struct {
@@ -32,7 +39,7 @@ type alignment struct {
 	// flutter is true when the phase does not last long enough to align on.
 	flutter bool
 	// strength is the pilots' power near their peak over what noise would give.
-	steadyStrength, strength float32
+	strength float32
 }
 
 func newAligner(f *frame, b *band) aligner {
@@ -121,7 +128,7 @@ func (a *aligner) rough(p place) place {
 		return sum
 	}
 	// Flutter makes a steady signal look as if it drifted, so drift must earn its place.
-	penalty := float64(0.02)
+	const penalty = 0.02
 	var best, middle, drift float64
 	for m := -1.5; m <= 1.5; m += 0.5 {
 		for d := -mostDrift; d <= mostDrift; d++ {
@@ -161,7 +168,7 @@ func (a *aligner) fine(p place) alignment {
 	steady, fading := a.doppler(a.pilots, 0.15)
 	var score [lanes]float32
 	for lane := range score {
-		score[lane] = steady.power[lane] + float32(4)*fading.power[lane]
+		score[lane] = steady.power[lane] + fadingWeight*fading.power[lane]
 	}
 	lane := argMax(score[:])
 	shift := centred(lane)
@@ -169,23 +176,23 @@ func (a *aligner) fine(p place) alignment {
 		shift += vertex(score[lane-1], score[lane], score[lane+1])
 	}
 	result := alignment{
-		place:          place{time: p.time + shift*a.bank.delayStep, pitch: p.pitch + fading.pitch[lane], drift: p.drift},
-		steady:         steady.pitch[lane] - fading.pitch[lane],
-		steadyStrength: steady.power[lane] / noise, strength: fading.power[lane] / noise,
+		place:    place{time: p.time + shift*a.bank.delayStep, pitch: p.pitch + fading.pitch[lane], drift: p.drift},
+		steady:   steady.pitch[lane] - fading.pitch[lane],
+		strength: fading.power[lane] / noise,
 	}
-	if result.strength < float32(2.5) {
+	if result.strength < driftFrom {
 		return result
 	}
 
 	turnRows(y.re, y.im, a.bank.chirps.re, a.bank.chirps.im, a.pilots.re[lane:], a.pilots.im[lane:], lanes)
 	driftSteady, driftFading := a.doppler(y, 0.25)
-	best := score[lane] * float32(1.2)
+	best := score[lane] * driftMargin
 	for lane := range lanes {
-		if s := driftSteady.power[lane] + float32(4)*driftFading.power[lane]; s > best {
+		if s := driftSteady.power[lane] + fadingWeight*driftFading.power[lane]; s > best {
 			best = s
 			result.drift, result.pitch = p.drift+drifts[lane], p.pitch+driftFading.pitch[lane]
 			result.steady = driftSteady.pitch[lane] - driftFading.pitch[lane]
-			result.steadyStrength, result.strength = driftSteady.power[lane]/noise, driftFading.power[lane]/noise
+			result.strength = driftFading.power[lane] / noise
 		}
 	}
 	return result

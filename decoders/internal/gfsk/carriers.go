@@ -35,7 +35,7 @@ func (s *search) notchCarriers() {
 // notch removes the strongest line within half a tone of a pitch. Its smooth
 // edges keep the ringing at the ends of the slot short.
 func (s *search) notch(pitch float64) {
-	width := float64(0.12) // tones either side
+	const width = 0.12 // tones either side
 	from := s.band.bin(pitch - 0.5)
 	near, power := s.band.slice(from, from+s.span), s.buffer.re[:s.span]
 	dsp.Power(power, near.re, near.im)

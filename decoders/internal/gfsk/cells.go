@@ -40,7 +40,7 @@ func (c *cells) weigh(from, to int, guess float32) {
 	c.estimateEnergy(from, to, &level, usual)
 
 	// The shaping of the pulses spills some of a strong signal into every tone.
-	spill := float32(0.01)
+	const spill = 0.01
 	var snr vector
 	for lane := range snr {
 		snr[lane] = c.energy / (level[lane] + spill*c.energy)
@@ -52,26 +52,33 @@ func (c *cells) weigh(from, to int, guess float32) {
 // toneLevels returns the noise power in each tone. It leaves out bursts, and so
 // most of the signal itself, and takes tones that differ by chance to be alike.
 func (c *cells) toneLevels(power []float32, guess float32) (level vector, usual float32) {
-	limit := splat(guess * 2)
-	clip := float32(2)
-	gain := float32(0.95) / float32(len(power)/lanes)
+	const (
+		// Each round counts a cell as at most clip times the last level. With this
+		// gain, noise alone settles a quarter low and a weak signal brings it back.
+		// Erring high costs far more decodes than erring low.
+		clip, gain = 2, 0.95
+		// A tone must be noisier than the usual by this factor to be treated so.
+		chance = 1.2
+	)
+	limit := splat(guess * clip)
 	for range 4 {
 		sumLimitedRows(level[:], limit[:], power)
 		for lane := range level {
-			level[lane] *= gain
+			level[lane] *= gain / float32(len(power)/lanes)
 			limit[lane] = clip * level[lane]
 		}
 	}
 	sorted := level
 	usual = quantile(sorted[:c.tones], 0.4) + quietest
 	for lane := range level {
-		level[lane] = max(usual, level[lane]/float32(1.2))
+		level[lane] = max(usual, level[lane]/chance)
 	}
 	return level, usual
 }
 
 // estimateEnergy takes the signal's power from the sync symbols, less bursts.
 func (c *cells) estimateEnergy(from, to int, level *vector, usual float32) {
+	const weakest = 0.8 // times the noise: a signal that decodes is hardly below it
 	limit := float32(1e30)
 	for range 3 {
 		sum, weights := float32(0), float32(1e-30)
@@ -83,12 +90,13 @@ func (c *cells) estimateEnergy(from, to int, level *vector, usual float32) {
 				weights += weight
 			}
 		}
-		c.energy = max(sum/weights, usual*float32(0.8))
+		c.energy = max(sum/weights, usual*weakest)
 		limit = 3 * c.energy
 	}
 }
 
 // disturbed reports whether the cells show interference.
 func (c *cells) disturbed() bool {
-	return dsp.Sum(c.dirty) < float32(0.96)*dsp.Sum(c.clean)
+	const byChance = 0.96 // what noise alone takes off the dirty weights
+	return dsp.Sum(c.dirty) < byChance*dsp.Sum(c.clean)
 }

@@ -7,6 +7,17 @@ import (
 	"github.com/bandskim/bandskim/internal/dsp"
 )
 
+const (
+	// With calls given, belief propagation only has to rank the other bits for the search.
+	guidedIterations = 6
+	// The search works from this many iterations. Later ones are too sure of their errors.
+	historyIterations = 5
+	// Propagation stops after patience iterations that fail to meet headway more checks.
+	patience, headway = 4, 0.5
+	// A listed word with lower log odds than this, by the first likelihoods, is not put to the judge.
+	hopelessOdds = -4.0
+)
+
 // corrector finds the codeword in a tracker's likelihoods.
 type corrector struct {
 	*frame
@@ -62,27 +73,13 @@ func (c *corrector) blind(e *effort, information float32) (verdict, bool) {
 		return verdict{}, false
 	}
 	// The best model of each kind gets a search.
-	score := c.tracker.evidence
-	clean, dirty := argMax(score[:firstDirty]), firstDirty+argMax(score[firstDirty:])
-	if c.beliefs.Agreement[dirty] > c.beliefs.Agreement[clean] {
-		clean, dirty = dirty, clean
-	}
-	for _, lane := range []int{clean, dirty}[:e.searches] {
+	clean, dirty := c.tracker.bestModels()
+	for _, lane := range [...]int{clean, dirty} {
 		if v, ok := c.list(lane, lane, e.search); ok {
 			return v, true
 		}
 	}
 	return verdict{}, false
-}
-
-// bestModel returns the lane that tells most about the data.
-func (c *corrector) bestModel() int {
-	score := c.tracker.evidence
-	clean, dirty := argMax(score[:firstDirty]), firstDirty+argMax(score[firstDirty:])
-	if c.tracker.cells.disturbed() {
-		return dirty
-	}
-	return clean
 }
 
 // guided decodes under one model of the channel, with a guess at the calls in each lane.
@@ -95,7 +92,7 @@ func (c *corrector) guided(e *effort, model int, guesses []guess) (verdict, bool
 		c.fix(lane, c.Source.To, g.to)
 		c.fix(lane, c.Source.From, g.from)
 	}
-	if v, ok := c.propagate(6); ok {
+	if v, ok := c.propagate(guidedIterations); ok {
 		return v, true
 	}
 	for lane, g := range guesses {
@@ -110,27 +107,27 @@ func (c *corrector) guided(e *effort, model int, guesses []guess) (verdict, bool
 	return verdict{}, false
 }
 
-// lateStarts are the numbers of data symbols at the start of a frame that may
+// lateStarts are the numbers of codeword bits at the start of a frame that may
 // belong to another message, since operators often change theirs after it has begun.
-var lateStarts = [lanes]int{5, 9, 13, 16, 19, 22, 25, 28}
+var lateStarts = [lanes]int{12, 24, 36, 48, 60, 66, 72, 84}
 
 // late decodes under one model of the channel, with more of the start erased in each lane.
-func (c *corrector) late(model int) (verdict, bool) {
+func (c *corrector) late(e *effort, model int) (verdict, bool) {
 	c.spread(model)
 	for lane, erased := range lateStarts {
-		for _, k := range c.data[:erased*3/c.bits] {
+		for _, k := range c.data[:erased/c.bits] {
 			for v := range c.tones {
 				c.tracker.likelihoods[int(k)*c.tones+v][lane] = 1
 			}
 		}
 	}
-	if v, ok := c.propagate(12); ok {
+	if v, ok := c.propagate(e.iterations); ok {
 		return v, true
 	}
 	// With much erased the checks say little, but what is left is sound.
 	const lane = lanes - 2
-	for _, w := range c.search.List(c.ranked(lane), ldpc.Two) {
-		return c.judge.weigh(&w)
+	if words := c.search.List(c.ranked(lane), ldpc.Two); len(words) > 0 {
+		return c.judge.weigh(&words[0])
 	}
 	return verdict{}, false
 }
@@ -184,16 +181,16 @@ func (c *corrector) propagate(iterations int) (verdict, bool) {
 				refused = w
 			}
 		}
-		if i < 5 {
+		if i < historyIterations {
 			logs := floats(c.logs)
 			dsp.Mul(logs, floats(b.Odds), floats(b.Extrinsic))
 			dsp.Log(logs, logs)
 			dsp.Add(floats(c.history), floats(c.history), logs)
 			c.summed++
 		}
-		if agreement := dsp.Max(b.Agreement[:]); agreement > best+float32(0.5) {
+		if agreement := dsp.Max(b.Agreement[:]); agreement > best+headway {
 			best, stalled = agreement, 0
-		} else if stalled++; stalled >= 4 {
+		} else if stalled++; stalled >= patience {
 			break
 		}
 	}
@@ -218,7 +215,7 @@ func (c *corrector) ranked(lane int) []float32 {
 // that the symbols of a model favour most to the judge.
 func (c *corrector) list(lane, model int, e ldpc.Effort) (verdict, bool) {
 	var best *ldpc.Word
-	bestOdds := float64(-6)
+	bestOdds := hopelessOdds
 	words := c.search.List(c.ranked(lane), e)
 	for i := range words {
 		c.frame.values(c.values, &words[i])
@@ -226,8 +223,9 @@ func (c *corrector) list(lane, model int, e ldpc.Effort) (verdict, bool) {
 		for _, k := range c.data {
 			product *= float64(c.tones) * float64(c.first[int(k)*c.tones+int(c.values[k])][model])
 		}
-		if evidence := math.Log(product); evidence > bestOdds {
-			if odds := evidence - c.judge.leastSurprise(&words[i], evidence-bestOdds); odds > bestOdds {
+		// Looking up a word's surprise costs more than all the above.
+		if evidence := math.Log(product); evidence > max(bestOdds, 0) {
+			if odds := evidence - c.judge.leastSurprise(&words[i]); odds > bestOdds {
 				best, bestOdds = &words[i], odds
 			}
 		}

@@ -1,57 +1,61 @@
 package gfsk
 
 import (
+	"math"
+
 	"github.com/bandskim/bandskim/decoders/internal/ldpc"
 	"github.com/bandskim/bandskim/decoders/mode"
 )
 
-// effort is how hard one candidate is tried.
+// effort is how hard the candidates of one pass are tried. It changes what is
+// found and what that costs, never what is accepted.
 type effort struct {
-	// threshold is the least score of a candidate, and most the number tried in a pass.
+	// threshold is the least score of a candidate, and most the number tried.
 	threshold float32
 	most      int
 	// A candidate goes on only while it shows enough: sync power over the
-	// floor, strength of its pilots, and evidence from the tracker.
+	// local level, strength of its pilots, and evidence from the tracker.
 	leastSync, leastStrength, leastEvidence float32
-
-	// roughFrom is the score from which a candidate is also tried as one that drifts or flutters.
+	// roughFrom is the score from which it is also tried as one that drifts or flutters.
 	roughFrom float32
 
-	iterations int
-	// blindFrom, searchFrom and guessFrom are the nats of information from which each method has a chance.
+	// Each method is used from so many nats of information: belief propagation,
+	// the search, guessing calls, and erasing the start.
 	blindFrom, searchFrom, guessFrom, lateFrom float32
-	searches                                   int
+	iterations                                 int
 	search                                     ldpc.Effort
 	remember                                   bool
 }
 
-// plan is how hard a slot is tried.
-type plan struct {
-	// Each effort is repeated where the band changed, up to passes times, before the next is begun.
-	efforts []effort
-	passes  int
-	reblank bool
-}
+const never = math.MaxFloat32
 
+// The gates come from the candidates that decoded, off air and in simulation.
+// Those of hard pass about 99 in 100 of them, and those of utmost all.
 var (
 	cheap = effort{
-		threshold: float32(8), most: 150, leastSync: float32(0.6), leastStrength: float32(3.5), leastEvidence: float32(55),
-		iterations: 12, blindFrom: float32(62), searchFrom: 1000, guessFrom: 1000, roughFrom: float32(16),
+		threshold: 7.5, most: 150, leastSync: 0.6, leastStrength: 3.5, leastEvidence: 55, roughFrom: 16,
+		blindFrom: 62, searchFrom: never, guessFrom: never, iterations: 12,
 	}
 	hard = effort{
-		threshold: float32(5.6), most: 300, leastSync: float32(0.3), leastStrength: float32(2.1), leastEvidence: float32(25),
-		iterations: 10, blindFrom: float32(54), searchFrom: float32(54), guessFrom: float32(30), lateFrom: 100, roughFrom: float32(10),
-		searches: 2, search: ldpc.Effort(float64(0)), remember: true,
+		threshold: 5.6, most: 300, leastSync: 0.3, leastStrength: 2.1, leastEvidence: 25, roughFrom: 10,
+		blindFrom: 54, searchFrom: 54, guessFrom: 30, lateFrom: 100, iterations: 10, search: ldpc.Two, remember: true,
 	}
 	utmost = effort{
-		threshold: float32(4.4), most: 1500, leastSync: 0.2, leastStrength: float32(1.8), leastEvidence: float32(18),
-		iterations: 20, blindFrom: 48, searchFrom: 50, guessFrom: 22, lateFrom: 85, roughFrom: 8,
-		searches: 2, search: ldpc.Effort(float64(1)), remember: true,
+		threshold: 4.4, most: 1500, leastSync: 0.2, leastStrength: 1.8, leastEvidence: 18, roughFrom: 8,
+		blindFrom: 48, searchFrom: 50, guessFrom: 22, lateFrom: 85, iterations: 20, search: ldpc.Four, remember: true,
 	}
 )
 
+// plan is how hard a slot is tried. Each effort is repeated where the band
+// changed, up to passes times, before the next begins: strong signals come out
+// cheaply, and the dear methods see the band without them.
+type plan struct {
+	efforts []effort
+	passes  int
+}
+
 var plans = map[mode.Depth]*plan{
-	mode.Fast:   {passes: 3, efforts: []effort{cheap}},
-	mode.Normal: {passes: 4, efforts: []effort{cheap, hard}, reblank: true},
-	mode.Deep:   {passes: 6, efforts: []effort{cheap, hard, utmost}, reblank: true},
+	mode.Fast:   {efforts: []effort{cheap}, passes: 3},
+	mode.Normal: {efforts: []effort{cheap, hard}, passes: 4},
+	mode.Deep:   {efforts: []effort{cheap, hard, utmost}, passes: 6},
 }

@@ -16,7 +16,7 @@ import (
 // the models behind q are. So the chance that any wrong message reaches odds of
 // x, after paying for its own improbability, is below 1/x for each candidate,
 // whatever the noise and however hard the search. Measured, it is far below.
-var leastOdds = float64(12)
+const leastOdds = 11
 
 // verdict is an accepted message.
 type verdict struct {
@@ -93,7 +93,7 @@ func (j *judge) remembered(p *Payload) parts {
 }
 
 // leastSurprise returns the surprise of a codeword with whatever memory is allowed.
-func (j *judge) leastSurprise(w *ldpc.Word, _ float64) float64 {
+func (j *judge) leastSurprise(w *ldpc.Word) float64 {
 	p := j.payload(w)
 	if j.book == nil {
 		return j.Source.Surprise(&p, nil)
@@ -134,7 +134,7 @@ func (j *judge) measure(w *ldpc.Word) {
 	}
 	logs := floats(j.logs)
 	// No model is right every time, so one symbol may not count too heavily against a word.
-	doubt := float32(0.01)
+	const doubt = 0.01
 	scaleAndRaise(logs, (1-doubt)*float32(j.tones), doubt)
 	dsp.Log(logs, logs)
 }
@@ -159,7 +159,7 @@ func (j *judge) odds(surprise parts, usual bool) float64 {
 			e.rest += share.rest * float64(nats)
 		}
 		weight := 1 - lateShare
-		if late >= 0 && i == lateStarts[late]*3/j.bits {
+		if late >= 0 && i == lateStarts[late]/j.bits {
 			weight = lateShare / float64(len(lateStarts))
 			late--
 		} else if i > 0 {

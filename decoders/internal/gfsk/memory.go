@@ -11,6 +11,9 @@ const (
 	memorySize, memorySlots = 256, 40
 	// A station is looked for at its old place for this many slots.
 	placeSlots = 8
+	// A guess is worth a lane from these odds against a stranger's call. Being at
+	// its old place, or calling the same station again, gives a call odds of stillThere.
+	leastGuess, stillThere = 0.5, 3
 	// unknown stands for a call that is not known. Fields are narrower than it.
 	unknown = math.MaxUint32
 )
@@ -144,7 +147,7 @@ func offer(best *[2]choice, c choice) {
 // guessCQ appends the guess that the candidate is a general call, if its symbols allow.
 func (c *corrector) guessCQ(dst []guess, model int) []guess {
 	to := c.scoreField(c.Source.To, model)
-	if c.Source.To.Bits > 0 && to.ratio(c.Source.CQ)*cqShare > float32(1) {
+	if c.Source.To.Bits > 0 && to.ratio(c.Source.CQ)*cqShare > 1 {
 		dst = append(dst, guess{to: c.Source.CQ, from: unknown})
 	}
 	return dst
@@ -153,7 +156,7 @@ func (c *corrector) guessCQ(dst []guess, model int) []guess {
 // guessCalls appends the remembered calls that the candidate's symbols favour over a stranger's.
 func (c *corrector) guessCalls(dst []guess, model int, m *memory, near []*sighting) []guess {
 	to, from := c.scoreField(c.Source.To, model), c.scoreField(c.Source.From, model)
-	least := choice{unknown, float32(0.5)}
+	least := choice{unknown, leastGuess}
 	senders, addressees := [2]choice{least, least}, [2]choice{least, least}
 	anyone := 1 / float32(len(m.sightings)+1)
 	for i := range m.sightings {
@@ -166,7 +169,7 @@ func (c *corrector) guessCalls(dst []guess, model int, m *memory, near []*sighti
 		}
 	}
 	for _, s := range near {
-		offer(&senders, choice{s.from, 3 * from.ratio(s.from)})
+		offer(&senders, choice{s.from, stillThere * from.ratio(s.from)})
 	}
 	offer(&addressees, choice{c.Source.CQ, cqShare * to.ratio(c.Source.CQ)})
 
@@ -178,7 +181,7 @@ func (c *corrector) guessCalls(dst []guess, model int, m *memory, near []*sighti
 		for i := range m.sightings {
 			switch s := &m.sightings[i]; sender.value {
 			case s.from:
-				offer(&partners, choice{s.to, 3 * to.ratio(s.to)})
+				offer(&partners, choice{s.to, stillThere * to.ratio(s.to)})
 			case s.to:
 				offer(&partners, choice{s.from, to.ratio(s.from)})
 			}

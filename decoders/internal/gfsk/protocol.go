@@ -7,6 +7,7 @@
 // followed through a frame without knowing the data. The stages are:
 //
 //	band.go      one FFT of the slot, from which all else is cut
+//	carriers.go  removal of steady carriers
 //	search.go    candidates, from sync patterns and energy
 //	align.go     a candidate's time, frequency and drift
 //	cells.go     its tones' amplitudes, and the noise on each

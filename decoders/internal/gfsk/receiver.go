@@ -34,7 +34,6 @@ type receiver struct {
 func newReceiver(f *frame) *receiver {
 	r := &receiver{frame: f, band: newBand(f), tracker: newTracker(f)}
 	r.search, r.aligner, r.subtractor = newSearch(f, &r.band), newAligner(f, &r.band), newSubtractor(f, &r.band)
-	r.tracker.cells = &r.aligner.cells
 	r.corrector = newCorrector(f, &r.tracker)
 	return r
 }
@@ -49,7 +48,7 @@ func (r *receiver) receive(x signal, low, high float64, p *plan) []*heard {
 	r.search.start(low, high)
 	for i := range p.efforts {
 		if i > 0 {
-			if i == 1 && p.reblank && r.band.reblank() {
+			if i == 1 && r.band.reblank() {
 				r.search.touchAll()
 			}
 			r.search.reopen()
@@ -111,9 +110,10 @@ func (r *receiver) addRemembered() {
 	}
 }
 
-// beside reports whether a place overlaps any of some signals.
+// beside reports whether a place mostly overlaps any of some signals. A candidate
+// found before they were subtracted is then likely a part of them.
 func (r *receiver) beside(signals []*heard, p place) bool {
-	return slices.ContainsFunc(signals, func(h *heard) bool { return math.Abs(h.pitch-p.pitch) < float64(r.tones)*float64(0.3) })
+	return slices.ContainsFunc(signals, func(h *heard) bool { return math.Abs(h.pitch-p.pitch) < float64(r.tones)*0.3 })
 }
 
 func (r *receiver) changed(h *heard) {
@@ -132,16 +132,21 @@ func (r *receiver) attempt(c candidate, e *effort) {
 	if c.score < e.roughFrom {
 		return
 	}
+	const (
+		// Pilots weaker than this, in a signal that scored so well, mean flutter.
+		coherentFrom = 4.5
+		// Within this many tones of the first alignment there is nothing new to try.
+		sameLine = 0.18
+	)
 	rough := alignment{place: a.rough(c.place), flutter: true}
 	found := a.fine(a.measure(rough.place, level))
 	switch {
-	case found.strength < float32(4.5):
+	case found.strength < coherentFrom:
 		found = rough
-	case math.Abs(found.drift) < float64(0.2) && math.Abs(found.pitch-at.pitch) < 0.15:
-		return // nothing new
+	case math.Abs(found.drift) < sameLine && math.Abs(found.pitch-at.pitch) < sameLine:
+		return
 	}
-	if r.try(found, level, e) {
-	}
+	r.try(found, level, e)
 }
 
 // try demodulates and decodes at a place, and reports whether a message was there.
@@ -179,9 +184,12 @@ func (r *receiver) decode(at place, e *effort) (verdict, bool) {
 	if information < e.guessFrom {
 		return verdict{}, false
 	}
-	model := c.bestModel()
+	model, dirty := r.tracker.bestModels()
+	if r.aligner.cells.disturbed() {
+		model = dirty
+	}
 	if information >= e.lateFrom {
-		if v, ok := c.late(model); ok {
+		if v, ok := c.late(e, model); ok {
 			return v, true
 		}
 	}

@@ -258,13 +258,14 @@ func (s *search) addPeaks(r int, threshold float32) {
 // more power in these tones than noise gives. It is limited, since on a busy
 // band that power is as likely another signal's.
 func (s *search) energyBonus(r int) float32 {
+	const weight, limit = 0.35, 6 // in standard deviations
 	var sum float32
 	for tone := range s.tones {
 		sum += s.mean[r+2*tone]
 	}
 	cells := float32(s.tones * (s.to - s.from) / steps)
 	excess := sum/float32(s.tones)/s.floor[(r+s.tones)/floorRows] - 1
-	return float32(0.35) * min(max(excess*float32(math.Sqrt(float64(cells))), 0), float32(6))
+	return weight * min(max(excess*float32(math.Sqrt(float64(cells))), 0), limit)
 }
 
 // vertex returns where the parabola through three evenly spaced points peaks, relative to the middle one.

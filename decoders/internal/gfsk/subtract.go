@@ -14,6 +14,11 @@ const (
 	wide = 32
 	// The gain is measured this many times a symbol, each over a vector of samples.
 	grains = wide / lanes
+	// The gain and the slope may change this fast, in tones, where their spectra
+	// stand this many times above the noise. Lower, the fit eats into weaker
+	// signals; higher, it leaves more of this one.
+	gainBandwidth, gainAbove   = 0.7, 2
+	slopeBandwidth, slopeAbove = 0.2, 3
 )
 
 // ramp interpolates across a grain, given the difference of the grains either side.
@@ -225,11 +230,11 @@ func (s *subtractor) fit(h *heard, rounds int) {
 	for range rounds {
 		s.unexplained()
 		s.gain.addScaled(s.rest, 1)
-		s.smoother.apply(s.gain, float64(0.7), float32(2))
+		s.smoother.apply(s.gain, gainBandwidth, gainAbove)
 		s.unexplained()
 		s.rest.weigh(s.rest, s.distance)
 		s.slope.addScaled(s.rest, 1/spread)
-		s.smoother.apply(s.slope, float64(0.2), float32(3))
+		s.smoother.apply(s.slope, slopeBandwidth, slopeAbove)
 	}
 	re, _ := dsp.DotConj(s.seen.re, s.seen.im, s.gain.re, s.gain.im)
 	h.energy = re / (dsp.Sum(s.weight) + 1)

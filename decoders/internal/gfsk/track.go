@@ -12,7 +12,7 @@ const firstDirty = lanes / 2
 
 var (
 	// usualModels run from a path that holds its phase for a whole frame to one that loses it in a few symbols.
-	usualModels = [lanes]float64{0.9998, 0.995, 0.975, 0.9, 0.998, 0.98, 0.9, float64(0.6)}
+	usualModels = [lanes]float64{0.9998, 0.995, 0.975, 0.9, 0.998, 0.98, 0.9, 0.6}
 	// flutterModels are for polar paths, and for transmitters that do not keep their phase.
 	flutterModels = [lanes]float64{0.85, 0.7, 0.4, 0, 0.85, 0.7, 0.4, 0}
 )
@@ -49,7 +49,6 @@ const beliefRows = 3
 // reference against which its tones are judged. Each lane holds one model.
 type tracker struct {
 	*frame
-	cells *cells
 	// observed holds the cells in units of the signal's amplitude, by symbol and cellRows.
 	observed []vector
 	turned   signal
@@ -88,7 +87,10 @@ func (t *tracker) load(c *cells, a alignment, offset float64) {
 		rows[cellRe], rows[cellIm] = vector(y.re[i:]), vector(y.im[i:])
 		rows[cellClean], rows[cellDirty] = vector(c.clean[i:]), vector(c.dirty[i:])
 	}
+	t.setModels(a)
+}
 
+func (t *tracker) setModels(a alignment) {
 	sin, cos := math.Sincos(2 * math.Pi * a.steady)
 	table := &t.table[0]
 	models := &usualModels
@@ -97,7 +99,7 @@ func (t *tracker) load(c *cells, a alignment, offset float64) {
 	}
 	for lane, memory := range models {
 		table[turnRe][lane], table[turnIm][lane] = float32(memory), 0
-		if memory > 0.99 {
+		if memory > 0.99 { // long enough to need the sharp peak's pitch
 			table[turnRe][lane], table[turnIm][lane] = float32(memory*cos), float32(memory*sin)
 		}
 		table[renewal][lane] = float32(1 - memory*memory)
@@ -145,6 +147,12 @@ func (t *tracker) detect() {
 func (t *tracker) demodulate() {
 	follow(floats(t.backward), floats(t.sums), floats(t.observed), floats(t.priors), floats(t.table[1][:]), t.tones, t.Symbols-1, -1)
 	t.combine(t.likelihoods)
+}
+
+// bestModels returns the clean lane and the dirty lane with the most evidence.
+// The two kinds differ in their idea of noise, so evidence cannot rank one against the other.
+func (t *tracker) bestModels() (clean, dirty int) {
+	return argMax(t.evidence[:firstDirty]), firstDirty + argMax(t.evidence[firstDirty:])
 }
 
 // information estimates how many nats each lane's likelihoods tell of the data.
