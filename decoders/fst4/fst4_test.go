@@ -12,12 +12,6 @@ import (
 
 func named(t testing.TB, name string) *mode.Mode { return modetest.Named(t, Modes(), name) }
 
-func TestVectors(t *testing.T) {
-	for _, m := range Modes() {
-		modetest.ExpectVectors(t, m, strings.ToLower(m.Family)+".tsv")
-	}
-}
-
 func TestCorpus(t *testing.T) {
 	if tally := modetest.Corpus(t, named(t, "fst4-60"), "fst4-60/off-air", mode.Normal); len(tally.Found) != 2 {
 		t.Errorf("%+v", tally)

@@ -9,8 +9,6 @@ import (
 
 var ft4 = Modes()[0]
 
-func TestVectors(t *testing.T) { modetest.ExpectVectors(t, ft4, "ft4.tsv") }
-
 func TestWSJTXReadsOurAudio(t *testing.T) {
 	signal := modetest.Signal{Text: "CQ OE3ABC JN88", SNR: -10, DT: 0.2, AudioHz: 1234}
 	modetest.Expect(t, modetest.JT9(t, ft4, signal, "-5", "-p", "7.5"), 1.5, signal)

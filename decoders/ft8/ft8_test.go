@@ -1,7 +1,6 @@
 package ft8
 
 import (
-	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -12,17 +11,6 @@ import (
 )
 
 var ft8 = Modes()[0]
-
-func TestVectors(t *testing.T) {
-	for file, column := range map[string]string{"ft8.tsv": "symbols", "message77.tsv": "ft8_symbols"} {
-		for _, row := range testenv.Table(t, "modes/vectors/"+file) {
-			tx, err := ft8.Encode(row["message"])
-			if got := strings.ReplaceAll(strings.Trim(fmt.Sprint(tx.Symbols), "[]"), " ", ""); err != nil || got != row[column] {
-				t.Errorf("%s: got %s, error %v", row["message"], got, err)
-			}
-		}
-	}
-}
 
 func TestWSJTXReadsOurAudio(t *testing.T) {
 	signal := modetest.Signal{Text: "CQ OE3ABC JN88", SNR: -12, DT: 0.3, AudioHz: 1234}

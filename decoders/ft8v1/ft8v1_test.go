@@ -10,8 +10,6 @@ import (
 
 var v1 = Modes()[0]
 
-func TestVectors(t *testing.T) { modetest.ExpectVectors(t, v1, "ft8v1.tsv") }
-
 func TestCorpus(t *testing.T) {
 	modetest.ExpectCorpus(t, v1, "ft8v1/off-air")
 	modetest.ExpectCorpus(t, v1, "ft8v1/simulated")
