@@ -156,9 +156,6 @@ func (h *hunt) print(name string, depth mode.Depth, t tally) {
 	h.wrong += len(t.wrong)
 }
 
-// seedSlots is how far apart the seeds' slot numbers lie, since those seed the noise.
-const seedSlots = 10_000
-
 // play gives one decoder a whole scene, so that its memory is at work.
 func (h *hunt) play(ctx context.Context, s scene, depth mode.Depth, threshold float64) (tally, error) {
 	var count tally

@@ -34,7 +34,7 @@ func newRoot() *cobra.Command {
 		SilenceUsage: true, SilenceErrors: true,
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
 	}
-	root.AddCommand(newFalseCommand())
+	root.AddCommand(newCompareCommand(), newCurveCommand(), newFalseCommand())
 	return root
 }
 

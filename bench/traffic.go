@@ -74,10 +74,13 @@ func (t *traffic) message() string {
 }
 
 func (t *traffic) lastWord() string {
-	words := []string{"10", "20", "23", "27", "30", "33", "37"}
-	if !isBeacon(t.mode) {
-		report := fmt.Sprintf("-%02d", 1+t.rng.IntN(24))
-		words = []string{synth.Grid(t.rng), report, "R" + report, "RR73", "73"}
+	report := fmt.Sprintf("-%02d", 1+t.rng.IntN(24))
+	if t.mode.Family == "FSK441" { // which has no minus sign
+		report = fmt.Sprint(26 + t.rng.IntN(3))
+	}
+	words := []string{synth.Grid(t.rng), report, "R" + report, "RR73", "73"}
+	if isBeacon(t.mode) {
+		words = []string{"10", "20", "23", "27", "30", "33", "37"}
 	}
 	return words[t.rng.IntN(len(words))]
 }
