@@ -10,9 +10,16 @@ linters:
     - rowserrcheck
     - unconvert
     - wastedassign
+  settings:
+    misspell:
+      ignore-rules:
+        - mosquitto # the MQTT broker
   exclusions:
     presets:
       - std-error-handling
 formatters:
   enable:
     - gofmt
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
