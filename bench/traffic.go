@@ -75,7 +75,7 @@ func (t *traffic) message() string {
 
 func (t *traffic) lastWord() string {
 	report := fmt.Sprintf("-%02d", 1+t.rng.IntN(24))
-	if t.mode.Family == "FSK441" { // which has no minus sign
+	if t.mode.Family == "FSK441" || t.mode.Family == "JT6M" { // which have no minus sign
 		report = fmt.Sprint(26 + t.rng.IntN(3))
 	}
 	words := []string{synth.Grid(t.rng), report, "R" + report, "RR73", "73"}
