@@ -34,17 +34,26 @@ func readShorthand(s *mfsk.Signal) (mfsk.Reading, bool) {
 		leastContrast = 4.3
 		// leastInHalf is the same for each half of the frame.
 		leastInHalf = 1.5
+		// leastAside is how far a tone must stand above the frequency midway between
+		// the two. The splatter of two strong carriers beats, but over a wide band.
+		leastAside = 3
 	)
 	shorthand := s.Pattern - firstShorthand
-	for _, tone := range [...]int{0, upperTone(shorthand)} {
-		var whole contrast
+	upper := upperTone(shorthand)
+	for _, tone := range [...]int{0, upper} {
+		var whole, aside contrast
 		var halves [2]contrast
 		for k, c := range patterns[s.Pattern] {
-			nats := s.Strength(k, tone)
-			whole.add(tone == c.First, nats)
-			halves[2*k/len(syncVector)].add(tone == c.First, nats)
+			on, nats := tone == c.First, s.Strength(k, tone)
+			whole.add(on, nats)
+			halves[2*k/len(syncVector)].add(on, nats)
+			if on {
+				aside.add(true, nats)
+				aside.add(false, s.Strength(k, upper/2))
+			}
 		}
-		if whole.t() < leastContrast || min(halves[0].t(), halves[1].t()) < leastInHalf {
+		silentBetween := whole.off.sum < 0 && whole.on.sum > 0
+		if !silentBetween || whole.t() < leastContrast || min(halves[0].t(), halves[1].t()) < leastInHalf || aside.t() < leastAside {
 			return mfsk.Reading{}, false
 		}
 	}

@@ -4,8 +4,8 @@
 // A mode describes its signal in a Format and supplies a Reader, which turns
 // the probabilities of each symbol's values into a message. The rest is done
 // here: the search in time, frequency, drift and Doppler spread (search.go),
-// the fit of each candidate (probe.go, refine.go), likelihoods without and with
-// phase (line.go, coherent.go), and subtraction (subtract.go).
+// the fit of each candidate (probe.go, calibrate.go, refine.go), likelihoods
+// without and with phase (line.go, coherent.go), and subtraction (subtract.go).
 //
 // Within the package, time is in symbols, frequency is in bauds above the
 // bottom of the baseband, and power is in units of the noise in one baud.
