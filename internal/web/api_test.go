@@ -244,6 +244,7 @@ func TestPileUp(t *testing.T) {
 		{"KH7Z K1ABC R-15", "KH7Z W9XYZ EN37"},
 		{"K1ABC RR73; W9XYZ <KH1/KH7Z> -08", "K1ABC KH7Z RR73", "K1ABC RR73; JA1AAA <...> -20"},
 		{"KH7Z W9XYZ R-02"},
+		{"VK2AAA RR73; ZL2AAA <F5AAA> -04"}, // a wrong name, and Hounds that were not heard
 	} {
 		for i, message := range messages {
 			spots = append(spots, s.spot(sceneNow.Add(time.Duration(slot-600)*slotTime), "20m", message, float64(400+60*i), -10))
@@ -252,7 +253,7 @@ func TestPileUp(t *testing.T) {
 	s.add(store.Batch{Spots: spots})
 
 	foxes := getJSON[struct{ Foxes []fox }](s, "api/foxes").Foxes
-	if want := (fox{"KH1/KH7Z", "20m", "Baker & Howland Islands", 2, 3}); len(foxes) != 1 || foxes[0] != want {
+	if want := (fox{"KH1/KH7Z", "20m", "Baker & Howland Islands", 3, 3}); len(foxes) != 1 || foxes[0] != want {
 		t.Errorf("got %+v", foxes)
 	}
 	p := getJSON[pileUp](s, "api/fox?call=kh1/kh7z")
@@ -263,8 +264,8 @@ func TestPileUp(t *testing.T) {
 	for _, c := range append(p.Working, p.Logged...) {
 		story = append(story, c.Call, c.Report)
 	}
-	const want = "G4AAA IO91 calling K1ABC FN42 logged W9XYZ EN37 working JA1AAA -20 W9XYZ -08 K1ABC -11"
-	if got := strings.Join(story, " "); got != want || p.Rate != 40 || len(p.Streams) != 5 { // one QSO in 90 seconds
+	const want = "G4AAA IO91 calling K1ABC FN42 logged W9XYZ EN37 working ZL2AAA -04 JA1AAA -20 W9XYZ -08 VK2AAA  K1ABC -11"
+	if got := strings.Join(story, " "); got != want || p.Rate != 60 || len(p.Streams) != 6 { // two QSOs in two minutes
 		t.Errorf("got %s, %v an hour, %d streams", got, p.Rate, len(p.Streams))
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 	"time"
@@ -60,23 +61,55 @@ func (a *api) recentFT8(ctx context.Context, r request, window time.Duration, fu
 		}
 		spots = append(spots, page...)
 	}
-	for i := range spots {
-		if words := strings.Fields(spots[i].Message); isDouble(words) {
-			spots[i].Call = strings.Trim(words[3], "<>")
-		}
-	}
 	slices.SortFunc(spots, func(a, b spot.Spot) int {
 		return cmp.Or(a.Time.Compare(b.Time), cmp.Compare(a.AudioHz, b.AudioHz), cmp.Compare(a.ID, b.ID))
 	})
+	signDoubles(spots)
 	return spots, end, nil
 }
 
 // unresolved is the call in a hash that was not recognised.
 const unresolved = "..."
 
-// isDouble recognises "K1ABC RR73; W9XYZ <FOX> -08". Its hash of ten bits is too
-// short to give the spot a sender, but good enough to follow a pile-up by.
+// isDouble recognises "K1ABC RR73; W9XYZ <FOX> -08".
 func isDouble(words []string) bool { return len(words) == 5 && words[1] == "RR73;" }
+
+// streamHz is half the spacing of a Fox's streams.
+const streamHz = 30
+
+// signDoubles gives double messages their sender. Its hash has ten bits, which
+// on a skimmer often print as another call. So the sender is the station that
+// the message's Hounds called, or else the owner of that stream, and only
+// failing both the name as printed.
+func signDoubles(spots []spot.Spot) {
+	type caller struct {
+		dialHz float64
+		call   string
+	}
+	called, owners := map[caller]string{}, map[[2]float64]string{}
+	stream := func(s *spot.Spot) [2]float64 { return [2]float64{s.DialHz, math.Round(s.AudioHz / streamHz)} }
+	var unsigned []*spot.Spot
+	for i := range spots {
+		s := &spots[i]
+		if words := strings.Fields(s.Message); isDouble(words) {
+			fox := cmp.Or(called[caller{s.DialHz, baseCall(words[2])}], called[caller{s.DialHz, baseCall(words[0])}])
+			s.Call = strings.Trim(words[3], "<>")
+			if fox == "" {
+				unsigned = append(unsigned, s)
+				continue
+			}
+			if baseCall(fox) != baseCall(s.Call) {
+				s.Call = fox
+			}
+			owners[stream(s)] = s.Call
+		} else if s.Call != "" && s.To != "" {
+			called[caller{s.DialHz, baseCall(s.Call)}] = s.To
+		}
+	}
+	for _, s := range unsigned {
+		s.Call = cmp.Or(owners[stream(s)], s.Call)
+	}
+}
 
 func (a *api) foxes(ctx context.Context, r request) (any, error) {
 	spots, _, err := a.recentFT8(ctx, r, searchTime, map[string]string{})

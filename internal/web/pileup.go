@@ -60,23 +60,8 @@ func (a *api) fox(ctx context.Context, r request) (any, error) {
 		return nil, store.RequestError("call: name one Fox")
 	}
 	spots, end, err := a.recentFT8(ctx, r, pileUpTime, map[string]string{"involving": "*" + call + "*"}, map[string]string{"call": "-", "to": "*"})
-	return followPileUp(call, ofPileUp(call, spots), end), err
-}
-
-// ofPileUp keeps the spots to and from a Fox. A double message whose hash was
-// not recognised is taken for the Fox's if it is on the dial of the others.
-func ofPileUp(foxCall string, spots []spot.Spot) []spot.Spot {
-	stranger := func(s spot.Spot) bool { return baseCall(s.Call) != foxCall && baseCall(s.To) != foxCall }
-	dials := map[float64]bool{}
-	for _, s := range spots {
-		dials[s.DialHz] = dials[s.DialHz] || !stranger(s)
-	}
-	for i, s := range spots {
-		if s.Call == unresolved && dials[s.DialHz] {
-			spots[i].Call = foxCall
-		}
-	}
-	return slices.DeleteFunc(spots, stranger)
+	spots = slices.DeleteFunc(spots, func(s spot.Spot) bool { return baseCall(s.Call) != call && baseCall(s.To) != call })
+	return followPileUp(call, spots, end), err
 }
 
 // foxLog is what a Fox has said to whom, by base call.

@@ -1,6 +1,6 @@
 // A receiver's whole span, with its channels marked.
 
-import { note, panel, svg } from "../lib/dom.js";
+import { panel, svg } from "../lib/dom.js";
 import { bandHue, bytes, megahertz } from "../lib/format.js";
 import { chart, frame, numberTicks, text, tint } from "../lib/plot.js";
 
@@ -12,14 +12,13 @@ export class SpectrumPanel {
   /** @type {Extent} It moves only when the trace leaves it, so that the picture holds still. */
   #extent = [0, 0];
   #spectrum;
-  #caption = note("");
   #chart;
 
   /** @param {Spectrum} spectrum */
   constructor(spectrum) {
     this.#spectrum = spectrum;
     this.#chart = chart(`Spectrum of ${spectrum.receiver}`, (size) => this.#draw(size));
-    this.element = panel(spectrum.receiver, this.#caption, this.#chart);
+    this.element = panel(spectrum.receiver, "dBFS against MHz", this.#chart);
   }
 
   get time() {
@@ -29,8 +28,6 @@ export class SpectrumPanel {
   /** @param {Spectrum} spectrum */
   show(spectrum) {
     this.#spectrum = spectrum;
-    const kilohertz = (/** @type {number} */ hz) => megahertz(Math.round(hz / 1000) * 1000);
-    this.#caption.textContent = `${kilohertz(spectrum.low_hz)} to ${kilohertz(spectrum.high_hz)} MHz, dBFS`;
   }
 
   /** Marks its own channels, and hides if it has none. A radio with several spans adds to its name for each. @param {Channel[]} all */
