@@ -36,7 +36,10 @@ has only recordings, until they end.`,
 		if err := c.CheckPurpose(); err != nil {
 			return err
 		}
-		station.SpareMemory()
+		// A collector's heap is small and churns: collecting it sooner would slow it down.
+		if len(c.Collectors) == 0 {
+			station.SpareMemory()
+		}
 		log := newLogger(cmd.ErrOrStderr(), &c.Station)
 		slog.SetDefault(log)
 		ctx, stop := interruptible(cmd.Context())
