@@ -56,8 +56,10 @@ func newJudge(f *frame, t *tracker) judge {
 			share.to += 1 / float64(f.bits)
 		case within(bit, f.Source.From):
 			share.from += 1 / float64(f.bits)
-		default:
+		case within(bit, Field{Bits: f.code.K}):
 			share.rest += 1 / float64(f.bits)
+		default:
+			share.checks += 1 / float64(f.bits)
 		}
 	}
 	return j
@@ -142,9 +144,9 @@ func (j *judge) measure(w *ldpc.Word) {
 // odds returns the log odds of the measured message, averaged over the lanes and
 // over where it may have begun.
 //
-// A call may count against a message but not for it: a right call, guessed or
-// remembered, says nothing for the rest against its neighbours with another
-// report or another caller.
+// A field may count against a message but not for it. A right call or a right
+// "73", be it common, guessed or remembered, says nothing for the message
+// against its neighbours with another report or another caller.
 func (j *judge) odds(surprise parts, usual bool) float64 {
 	const lateShare = 0.02
 	var evidence [lanes]parts
@@ -157,6 +159,7 @@ func (j *judge) odds(surprise parts, usual bool) float64 {
 			e.to += share.to * float64(nats)
 			e.from += share.from * float64(nats)
 			e.rest += share.rest * float64(nats)
+			e.checks += share.checks * float64(nats)
 		}
 		weight := 1 - lateShare
 		if late >= 0 && i == lateStarts[late]/j.bits {
@@ -166,11 +169,10 @@ func (j *judge) odds(surprise parts, usual bool) float64 {
 			continue
 		}
 		for _, e := range &evidence {
-			to, from := min(e.to-surprise.to, 0), min(e.from-surprise.from, 0)
 			if !usual {
-				to, from = e.to, e.from
+				e.to, e.from, e.rest = 0, 0, e.to+e.from+e.rest
 			}
-			sum += weight * math.Exp(to+from+e.rest-surprise.rest)
+			sum += weight * math.Exp(e.checks+min(e.to-surprise.to, 0)+min(e.from-surprise.from, 0)+min(e.rest-surprise.rest, 0))
 		}
 	}
 	return math.Log(sum / lanes)

@@ -67,8 +67,8 @@ var Scramble77 = func() (bits []uint8) {
 	return bits
 }()
 
-// parts holds a quantity, in nats, for the two calls of a message and the rest.
-type parts struct{ to, from, rest float64 }
+// parts holds a quantity for the two calls of a payload, the rest of it, and the CRC and parity bits.
+type parts struct{ to, from, rest, checks float64 }
 
 // cqShare is the share of messages that are general calls.
 const cqShare = 0.27
