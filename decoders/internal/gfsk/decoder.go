@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
+	"sync"
 
 	"github.com/bandskim/bandskim/decoders/callbook"
 	"github.com/bandskim/bandskim/decoders/mode"
@@ -31,10 +33,10 @@ func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
 		d.memory.add(d.memory.sight(d.Source, &h.payload, h.place))
 	}
 	var decodes []mode.Decode
+	local := sync.OnceValue(func() *callbook.Book { return d.memory.book(d.Source) })
 	for _, h := range found {
-		message, _ := d.Source.Unpack(&h.payload, d.book)
 		decodes = append(decodes, mode.Decode{
-			Message: message, SNR: r.snr(h), DT: h.time*d.SymbolSeconds - d.StartSeconds,
+			Message: d.unpack(&h.payload, local), SNR: r.snr(h), DT: h.time*d.SymbolSeconds - d.StartSeconds,
 			AudioHz: d.Baseband.CenterHz + h.pitch/d.SymbolSeconds, Drift: h.drift / d.SymbolSeconds,
 			SpreadHz: h.spread / d.SymbolSeconds, Assisted: h.assisted,
 		})
@@ -43,6 +45,20 @@ func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
 	d.receivers.Put(r)
 	slices.SortFunc(decodes, func(a, b mode.Decode) int { return cmp.Compare(a.AudioHz, b.AudioHz) })
 	return decodes
+}
+
+// unpack reads a message. A short hash matches too many of the calls from all
+// bands to name anyone, so the calls of this channel come first.
+func (d *decoder) unpack(p *Payload, local func() *callbook.Book) mode.Message {
+	message, _ := d.Source.Unpack(p, d.book)
+	if !strings.Contains(message.Text, "<") {
+		return message
+	}
+	here, _ := d.Source.Unpack(p, local())
+	if strings.Contains(here.Text, "<...>") || (here.Text == message.Text && message.Call != "") {
+		return message
+	}
+	return here
 }
 
 // snr returns a signal's power over the noise in 2500 Hz, in dB.

@@ -13,7 +13,8 @@
 //	cells.go     its tones' amplitudes, and the noise on each
 //	track.go     tone likelihoods, under eight models of the channel at once
 //	correct.go   codewords, from belief propagation and ordered statistics
-//	memory.go    likely calls, from earlier slots
+//	memory.go    who was where in earlier slots
+//	guess.go     which of those calls a candidate may hold
 //	judge.go     the one test that every message must pass
 //	subtract.go  removal of a decoded signal, to uncover weaker ones
 //

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/bandskim/bandskim/decoders/callbook"
 	"github.com/bandskim/bandskim/decoders/ft8"
@@ -116,6 +117,20 @@ func TestMemoryHearsDeeperAndSaysSo(t *testing.T) {
 	}
 	if decodes := decoder.Decode(modetest.Slot(t, m, 14)); len(decodes) > 0 {
 		t.Errorf("remembered %q into noise", modetest.Texts(decodes))
+	}
+}
+
+func TestShortHashIsResolvedFromItsOwnChannel(t *testing.T) {
+	book := callbook.New()
+	decoder := m.NewDecoder(book)
+	decoder.Decode(modetest.Slot(t, m, 1, modetest.Signal{Text: "CQ T32XX BJ11", SNR: -10, AudioHz: 400}))
+	rng := rand.New(rand.NewPCG(1, 1))
+	for range 5000 {
+		book.Learn(callbook.Entry{Call: synth.Call(rng), Heard: time.Unix(30, 0)})
+	}
+	fox := modetest.Signal{Text: "K1ABC RR73; W9XYZ <T32XX> -08", SNR: -10, AudioHz: 400}
+	if got := decoder.Decode(modetest.Slot(t, m, 3, fox)); len(got) != 1 || got[0].Text != fox.Text || got[0].Call != "T32XX" {
+		t.Errorf("got %+v", got)
 	}
 }
 
