@@ -1,4 +1,7 @@
-//go:build linux && (amd64 || arm64)
+// Loading FFTW makes the test binary dynamic, which QEMU cannot run without the
+// target's libraries. So on arm64 these benchmarks need the tag.
+
+//go:build linux && (amd64 || fftw)
 
 package channelizer
 

@@ -73,7 +73,7 @@ func (d decoder) Decode(slot *mode.Slot) []mode.Decode {
 	}
 	pieces := r.findPieces()
 	readTexts(pieces)
-	decodes := dropKeyedTones(report(pieces))
+	decodes := r.dropStrayTones(report(pieces))
 	slices.SortStableFunc(decodes, func(a, b mode.Decode) int { return cmp.Compare(a.AudioHz, b.AudioHz) })
 	return decodes
 }
@@ -219,13 +219,21 @@ func (p *piece) rawAfter(previous *piece) string {
 	return raw[min(max(int(shared), 0), len(raw)):]
 }
 
-// dropKeyedTones removes the shorthands that are really Morse code.
-func dropKeyedTones(decodes []mode.Decode) []mode.Decode {
+// dropStrayTones removes the shorthands that are really Morse code, or the peaks
+// of a carrier or of a narrow mode. On a frequency that is occupied, only a tone
+// that lasts for one transmission and then stops is taken for a shorthand.
+func (r *receiver) dropStrayTones(decodes []mode.Decode) []mode.Decode {
 	counts := map[string]int{}
 	for _, d := range decodes {
 		if d.Raw == "" {
 			counts[d.Text]++
 		}
 	}
-	return slices.DeleteFunc(decodes, func(d mode.Decode) bool { return d.Raw == "" && counts[d.Text] > maxTonePings })
+	return slices.DeleteFunc(decodes, func(d mode.Decode) bool {
+		if d.Raw != "" {
+			return false
+		}
+		whole := d.PingSeconds > 0.9*meteor.SendSeconds && d.DT+d.PingSeconds < float64(len(r.Re))/rate-maxPauseSeconds
+		return counts[d.Text] > maxTonePings || !whole && r.Occupied(d.AudioHz+baud*float64(slices.Index(shorthands, d.Text)))
+	})
 }

@@ -106,6 +106,10 @@ func TestOtherSignalsGiveNothing(t *testing.T) {
 		station.Mode = msk144.Modes()[0]
 		meteortest.Expect(t, hear(t, seed, station, ping{At: 2, Width: 0.3, SNR: 2 * float64(seed)}, ping{At: 9, Width: 0.05, SNR: 12}))
 	}
+	for seed := range 4 { // a narrow signal that starts late and fades
+		slot := modetest.Slot(t, m, seed, modetest.Signal{Text: "RRR", SNR: -3, DT: 1, AudioHz: 700, Path: modetest.Moderate})
+		meteortest.Expect(t, meteortest.Decode(m, slot))
+	}
 	var morse []ping
 	for i := range 30 {
 		morse = append(morse, ping{At: 2 + 0.4*float64(i), Seconds: 0.08 + 0.16*float64(i%2), SNR: 8})

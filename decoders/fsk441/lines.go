@@ -126,7 +126,7 @@ func (r *receiver) findTone(samples int) (hz, snr float64, ok bool) {
 	excess := rest - noise*others*(1+2*math.Sqrt(float64(points)/float64(samples)/others))
 	snr = signal / max(noise, 1e-6) * symbolSamples / points
 	alone := signal >= minToneShare*(signal+excess) && !r.hasSecondLine(bin, reach, rest/others)
-	return hzOf(bin), snr, alone && snr >= minToneSNR && !r.Notched(hzOf(bin))
+	return hzOf(bin), snr, alone && snr >= minToneSNR
 }
 
 // hasSecondLine reports whether there is a carrier a whole number of tones away

@@ -207,7 +207,8 @@ func (r *receiver) report(s *signal, message string) (decodes []mode.Decode) {
 			SNR: meteor.Decibels(snr, baud), AudioHz: r.frequency(s, burst),
 			DT: s.seconds(burst.From), PingSeconds: s.seconds(burst.To) - s.seconds(burst.From),
 		}
-		if message == "" && snr >= fragmentSNR && syncShare >= minFragmentSync {
+		// A clear burst that is long enough to repeat, and does not, is not JT6M.
+		if message == "" && len(text) < 2*meteor.MaxPeriod && snr >= fragmentSNR && syncShare >= minFragmentSync {
 			d.Text = text.Fragment()
 		}
 		if d.Text != "" && len(text) > groupCharacters {

@@ -43,13 +43,13 @@ type Cleaned struct {
 	baseband mode.Baseband
 	shape    [points]float32   // of the noise, lowest frequency first
 	spectra  [][points]float32 // likewise
-	carriers []int             // the bins that were notched
+	occupied [points]bool
 	power    []float32
 }
 
 // Load cleans a slot, and reports whether it holds anything.
 func (c *Cleaned) Load(slot *mode.Slot, m *mode.Mode) bool {
-	c.baseband, c.carriers = m.Baseband, c.carriers[:0]
+	c.baseband = m.Baseband
 	n, size := len(slot.Re), dsp.FastLen(max(len(slot.Re), m.Samples()))
 	c.Re, c.Im, c.power = Resize(c.Re, size)[:n], Resize(c.Im, size)[:n], Resize(c.power, n)
 	dsp.Scale(c.Re, slot.Re, -1)
@@ -87,6 +87,7 @@ func (c *Cleaned) Load(slot *mode.Slot, m *mode.Mode) bool {
 	}
 	for bin, noise := range c.shape {
 		c.shape[bin] = min(max(noise/level, 1/maxSlope), maxSlope)
+		c.occupied[bin] = steady[bin] > notchRatio*level*c.shape[bin]
 	}
 	gain := float32(1 / math.Sqrt(float64(level)))
 	dsp.Scale(c.Re, c.Re, gain)
@@ -97,11 +98,11 @@ func (c *Cleaned) Load(slot *mode.Slot, m *mode.Mode) bool {
 // Noise returns the density of the noise at an audio frequency, which is near 1.
 func (c *Cleaned) Noise(audioHz float64) float32 { return c.shape[c.bin(audioHz)] }
 
-// Notched reports whether a carrier was removed at an audio frequency. Traces
-// of it remain at the ends of the slot, and wherever it faded or clicked.
-func (c *Cleaned) Notched(audioHz float64) bool {
-	bin := c.bin(audioHz)
-	return slices.ContainsFunc(c.carriers, func(carrier int) bool { return carrier >= bin-1 && carrier <= bin+1 })
+// Occupied reports whether something lay at an audio frequency for most of the
+// slot. Even a notched carrier leaves traces wherever it fades or clicks.
+func (c *Cleaned) Occupied(audioHz float64) bool {
+	const reachHz = 50 // the width of an FT8 signal, whose tones take turns
+	return slices.Contains(c.occupied[c.bin(audioHz-reachHz):c.bin(audioHz+reachHz)+1], true)
 }
 
 func (c *Cleaned) bin(audioHz float64) int {
@@ -182,14 +183,15 @@ func (c *Cleaned) removeCarriers(steady *[points]float32, size int) {
 	}
 	// An end may be muted, when the line still stands out there, or drowned in
 	// static, when it is still as loud.
+	var carriers []int
 	levels := [2]float32{c.flatLevel(&ends[0]), c.flatLevel(&ends[1])}
 	for bin, power := range steady {
 		reaches := func(end int) bool { return ends[end][bin] > min(carrierRatio/2*levels[end], edgeSpectra*power/3) }
 		if power > carrierRatio*c.shape[bin] && reaches(0) && reaches(1) {
-			c.carriers = append(c.carriers, bin)
+			carriers = append(carriers, bin)
 		}
 	}
-	if len(c.carriers) == 0 {
+	if len(carriers) == 0 {
 		return
 	}
 	re, im := c.Re[:size], c.Im[:size]
@@ -198,7 +200,7 @@ func (c *Cleaned) removeCarriers(steady *[points]float32, size int) {
 	dsp.NewFFT(size).Forward(re, im)
 	// A notch is only as wide as its carrier, which it follows in steps of a hertz.
 	step := int(float64(size) / c.baseband.Rate)
-	for _, bin := range c.carriers {
+	for _, bin := range carriers {
 		limit := notchRatio * c.shape[bin] * float32(step*len(c.Re))
 		for k := (2*bin - 1) * size / (2 * points); k <= (2*bin+1)*size/(2*points); k += step {
 			from := (k + size/2) % size
