@@ -31,7 +31,7 @@ var jt9Families = map[string]string{
 
 func newReference(m *mode.Mode) (*reference, error) {
 	r := &reference{mode: m}
-	if flags, ok := jt9Families[m.Family]; ok && m.Name != "ft8v1" {
+	if flags, ok := jt9Families[m.Family]; ok {
 		// "b" blanks the example calls, which jt9 would spend time looking for.
 		r.program, r.args = "jt9", strings.Fields(fmt.Sprintf("%s -p %g -d 3 -c b -x b", flags, m.Period.Seconds()))
 		if letter := submode(m); letter != "" {
