@@ -211,4 +211,3 @@ func demap(bits int) *vec.Kernel {
 	})
 	return k
 }
-
