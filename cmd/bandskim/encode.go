@@ -65,6 +65,7 @@ says what is sent in its place.`,
 	modeFlag(cmd, &modeName)
 	cmd.Flags().BoolVar(&symbols, "symbols", false, "print the channel symbols (the default without -o)")
 	cmd.Flags().Var(&audioHz, "audio-hz", "audio frequency, as a decoder reports it (default: the mode's usual one)")
+	cmd.Flag("audio-hz").DefValue = "" // not "0 Hz"
 	cmd.Flags().StringVarP(&output, "output", "o", "", "write audio to this WAV `file`, or - for standard output")
 	return cmd
 }

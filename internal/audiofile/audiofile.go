@@ -75,7 +75,7 @@ func newReader(source io.Reader, whole *io.SectionReader) (*Reader, error) {
 	start, err := in.Peek(c2HeaderBytes)
 	r := &Reader{}
 	switch {
-	case err != nil && err != io.EOF:
+	case err != nil && !errors.Is(err, io.EOF):
 	case wav.Is(start):
 		err = r.openWAV(in, whole)
 	case flac.Is(start):

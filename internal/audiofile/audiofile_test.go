@@ -3,6 +3,7 @@ package audiofile
 import (
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -45,7 +46,7 @@ func readAll(r *Reader, err error) ([]float32, error) {
 	channels := make([][]float32, r.Channels)
 	for {
 		blocks, err := r.Read()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return slices.Concat(channels...), nil
 		}
 		if err != nil {

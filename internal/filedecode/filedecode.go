@@ -70,7 +70,7 @@ func (c *Channel) Decode(r *audiofile.Reader, origin Origin, report func(time.Ti
 			return err
 		}
 	}
-	if readErr == io.EOF {
+	if errors.Is(readErr, io.EOF) {
 		readErr = nil
 	}
 	if empty && readErr == nil {

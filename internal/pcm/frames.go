@@ -1,6 +1,9 @@
 package pcm
 
-import "io"
+import (
+	"errors"
+	"io"
+)
 
 // FrameReader reads whole frames from a stream whose reads may end anywhere.
 type FrameReader struct {
@@ -21,7 +24,7 @@ func (f *FrameReader) Read() ([]byte, error) {
 	held := copy(f.buffer, f.rest)
 	f.rest = nil
 	n, err := io.ReadAtLeast(f.r, f.buffer[held:], f.frameBytes-held)
-	if err == io.ErrUnexpectedEOF {
+	if errors.Is(err, io.ErrUnexpectedEOF) {
 		err = io.EOF
 	}
 	if err != nil {

@@ -1,6 +1,7 @@
 package sdrtest
 
 import (
+	"errors"
 	"math"
 	"math/cmplx"
 	"strings"
@@ -44,7 +45,28 @@ func Open(t testing.TB, name string, o sdr.Options) (source sdr.Source) {
 }
 
 // Refused checks that a source does not open, for a reason that mentions want.
-func Refused(t testing.TB, name string, o sdr.Options, want string) error {
+func Refused(t testing.TB, name string, o sdr.Options, want string) {
+	t.Helper()
+	_ = refusal(t, name, o, want)
+}
+
+// RefusedForGood is Refused for a reason that another try cannot mend.
+func RefusedForGood(t testing.TB, name string, o sdr.Options, want string) {
+	t.Helper()
+	if err := refusal(t, name, o, want); !errors.Is(err, sdr.ErrUnusable) {
+		t.Errorf("%v: a station would try again for ever", err)
+	}
+}
+
+// RefusedForNow is Refused for a reason that may pass.
+func RefusedForNow(t testing.TB, name string, o sdr.Options, want string) {
+	t.Helper()
+	if err := refusal(t, name, o, want); errors.Is(err, sdr.ErrUnusable) {
+		t.Errorf("%v: a station would give up", err)
+	}
+}
+
+func refusal(t testing.TB, name string, o sdr.Options, want string) error {
 	t.Helper()
 	source, err := sources.Open(t.Context(), name, o)
 	if err == nil {

@@ -4,6 +4,7 @@ import (
 	"archive/tar"
 	"bytes"
 	"encoding/binary"
+	"errors"
 	"io"
 	"os"
 	"os/exec"
@@ -96,7 +97,7 @@ func play(t *testing.T, name string, o sdr.Options) {
 		t.Errorf("got %+v", info)
 	}
 	sdrtest.Hear(t, source, 0, carrierHz)
-	if err := sdrtest.ReadToError(t, source); err != io.EOF {
+	if err := sdrtest.ReadToError(t, source); !errors.Is(err, io.EOF) {
 		t.Errorf("it ended with %v", err)
 	}
 }
@@ -183,7 +184,7 @@ func TestCapturesAreRetunesAndGaps(t *testing.T) {
 			t.Fatalf("got %d bytes at %.0f Hz, %v, lost %d, break %v, error %v", len(got.Data), got.CenterHz, got.Time, got.Lost, got.Break, err)
 		}
 	}
-	if _, err := source.Read(); err != io.EOF {
+	if _, err := source.Read(); !errors.Is(err, io.EOF) {
 		t.Errorf("it ended with %v", err)
 	}
 }

@@ -102,12 +102,12 @@ func (p *player) Info() sdr.Info { return p.info }
 
 func (p *player) Read() (sdr.Block, error) {
 	data, err := p.frames.Read()
-	for err == io.EOF && len(p.captures) > 1 {
+	for errors.Is(err, io.EOF) && len(p.captures) > 1 {
 		p.captures = p.captures[1:]
 		p.begin()
 		data, err = p.frames.Read()
 	}
-	if err == io.EOF {
+	if errors.Is(err, io.EOF) {
 		return sdr.Block{}, err
 	}
 	if err != nil {

@@ -75,7 +75,7 @@ func readSigMFArchive(file *os.File, size int64) (*recording, error) {
 	archive, members, metaName := tar.NewReader(whole), map[string]*io.SectionReader{}, ""
 	for range maxMembers {
 		header, err := archive.Next()
-		if err == io.EOF || err != nil && metaName != "" {
+		if errors.Is(err, io.EOF) || err != nil && metaName != "" {
 			break // an archive that was cut off plays as far as it goes
 		}
 		if err != nil {

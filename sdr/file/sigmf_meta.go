@@ -179,7 +179,7 @@ func parseDatetime(text string) (time.Time, error) {
 	if text = strings.TrimSpace(text); text == "" {
 		return time.Time{}, nil
 	}
-	for _, form := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04:05-07:00Z"} {
+	for _, form := range []string{time.RFC3339, "2006-01-02T15:04:05", "2006-01-02T15:04:05-0700", "2006-01-02T15:04:05-07:00Z"} {
 		if t, err := time.Parse(form, strings.Replace(text, " ", "T", 1)); err == nil {
 			return t.UTC(), nil
 		}

@@ -68,7 +68,7 @@ func (a *awaited) Read(b []byte) (int, error) {
 	const poll = 20 * time.Millisecond
 	for {
 		n, err := a.file.Read(b)
-		if a.begun = a.begun || n > 0; a.begun || err != io.EOF {
+		if a.begun = a.begun || n > 0; a.begun || !errors.Is(err, io.EOF) {
 			return n, err
 		}
 		time.Sleep(poll)

@@ -52,7 +52,7 @@ func TestStdinTakesAWAVStreamAndEndsWithIt(t *testing.T) {
 	}()
 	source := sdrtest.Open(t, "stdin:", sdr.Options{CentersHz: []float64{dial}})
 	sdrtest.Hear(t, source, 0, dial+1500)
-	if err := sdrtest.ReadToError(t, source); err != io.EOF || !source.Info().Live {
+	if err := sdrtest.ReadToError(t, source); !errors.Is(err, io.EOF) || !source.Info().Live {
 		t.Errorf("it ended with %v; live %v", err, source.Info().Live)
 	}
 }
@@ -91,14 +91,12 @@ func TestNamedPipeOutlivesItsWriters(t *testing.T) {
 	}
 	impatient := raw()
 	impatient.StallAfter = 50 * time.Millisecond
-	if err := sdrtest.Refused(t, "pipe:"+path, impatient, "nothing writes"); errors.Is(err, sdr.ErrUnusable) {
-		t.Error("a writer may still come")
-	}
+	sdrtest.RefusedForNow(t, "pipe:"+path, impatient, "nothing writes")
 	for range 2 {
 		go func() { _ = os.WriteFile(path, carrier(sdr.CS16, 6000), 0) }()
 		source := sdrtest.Open(t, "pipe:"+path, raw())
 		sdrtest.Hear(t, source, 0, dial+1500)
-		if err := sdrtest.ReadToError(t, source); err != io.EOF {
+		if err := sdrtest.ReadToError(t, source); !errors.Is(err, io.EOF) {
 			t.Errorf("the writer's end gave %v", err)
 		}
 		_ = source.Close()

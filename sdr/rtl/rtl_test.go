@@ -61,9 +61,7 @@ func TestUSBV4(t *testing.T) {
 	sdrtest.Hear(t, sdrtest.Open(t, "rtlsdr:0", at(14_050_000)), 0, 14_074_900)
 
 	dongle.Answer("get_tuner_xtal", "16000000")
-	if err := sdrtest.Refused(t, "rtlsdr:", at(14_050_000), "2.0.1"); !errors.Is(err, sdr.ErrUnusable) {
-		t.Error("an old library is worth no second try")
-	}
+	sdrtest.RefusedForGood(t, "rtlsdr:", at(14_050_000), "2.0.1")
 }
 
 func TestUSBNoticesTroubleAndOpensAgain(t *testing.T) {
@@ -73,9 +71,7 @@ func TestUSBNoticesTroubleAndOpensAgain(t *testing.T) {
 	if err := sdrtest.ReadToError(t, source); !strings.Contains(err.Error(), "unplugged") {
 		t.Errorf("unplugging gave %v", err)
 	}
-	if err := sdrtest.Refused(t, "rtlsdr:", at(14_050_000), "no RTL-SDR"); errors.Is(err, sdr.ErrUnusable) {
-		t.Error("a missing dongle may come back")
-	}
+	sdrtest.RefusedForNow(t, "rtlsdr:", at(14_050_000), "no RTL-SDR")
 
 	dongle.Unplug(false)
 	dongle.Hold(true)
@@ -116,9 +112,7 @@ func TestUSBRefusalsNameTheFix(t *testing.T) {
 
 func TestMissingLibrary(t *testing.T) {
 	t.Setenv("BANDSKIM_LIBRTLSDR", filepath.Join(t.TempDir(), "absent.so"))
-	if err := sdrtest.Refused(t, "rtlsdr:", at(14e6), "install the package rtl-sdr"); !errors.Is(err, sdr.ErrUnusable) {
-		t.Error("a missing library is worth no second try")
-	}
+	sdrtest.RefusedForGood(t, "rtlsdr:", at(14e6), "install the package rtl-sdr")
 }
 
 func TestRealRTLTCP(t *testing.T) {

@@ -109,9 +109,7 @@ func testRefusals(t *testing.T) {
 	radio.Answer("get_frequency", "24000000")
 	sdrtest.Refused(t, name, at(14e6), "within its range")
 	radio.Answer("set_rate", "-1")
-	if err := sdrtest.Refused(t, name, sdr.Options{CentersHz: []float64{14e6}, Rate: 50_000}, "[48000 192000 6000000]"); !errors.Is(err, sdr.ErrUnusable) {
-		t.Error("a rate that the radio lacks is worth no second try")
-	}
+	sdrtest.RefusedForGood(t, name, sdr.Options{CentersHz: []float64{14e6}, Rate: 50_000}, "[48000 192000 6000000]")
 	if calls := radio.Calls(); calls[len(calls)-1] != "unmake" {
 		t.Errorf("the device was left open: %q", calls)
 	}
@@ -120,7 +118,5 @@ func testRefusals(t *testing.T) {
 
 func TestMissingLibrary(t *testing.T) {
 	t.Setenv("BANDSKIM_LIBSOAPYSDR", filepath.Join(t.TempDir(), "absent.so"))
-	if err := sdrtest.Refused(t, "soapy:driver=standin", at(14e6), "soapysdr-module"); !errors.Is(err, sdr.ErrUnusable) {
-		t.Error("a missing library is worth no second try")
-	}
+	sdrtest.RefusedForGood(t, "soapy:driver=standin", at(14e6), "soapysdr-module")
 }

@@ -32,9 +32,9 @@ type Layout struct {
 func Sniff(in *bufio.Reader, whole *io.SectionReader) (*wav.Header, error) {
 	start, err := in.Peek(12)
 	switch {
-	case len(start) == 0 && err == io.EOF:
+	case len(start) == 0 && errors.Is(err, io.EOF):
 		return nil, errors.New("it is empty")
-	case err != nil && err != io.EOF:
+	case err != nil && !errors.Is(err, io.EOF):
 		return nil, err
 	case flac.Is(start):
 		return nil, errors.New("FLAC is read only by \"bandskim decode\": convert it to WAV")
