@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/bandskim/bandskim/decoders/internal/modetest"
+	"github.com/bandskim/bandskim/decoders/jt65"
 	"github.com/bandskim/bandskim/decoders/mode"
 	"github.com/bandskim/bandskim/internal/testenv"
 )
@@ -79,4 +80,21 @@ func TestWeakSignals(t *testing.T) {
 	if len(texts) < len(signals)/2 {
 		t.Errorf("read %d of %d", len(texts), len(signals))
 	}
+}
+
+func TestBesideJT65(t *testing.T) {
+	m, other := modes[0], *modetest.Named(t, jt65.Modes(), "jt65a")
+	other.Baseband = m.Baseband
+	var neighbours, signals []modetest.Signal
+	for i := range 6 {
+		neighbours = append(neighbours, modetest.Signal{Text: modetest.Message(i), SNR: float64(5 - 4*i), AudioHz: 400 + 330*float64(i)})
+		signals = append(signals, modetest.Signal{Text: modetest.Message(10 + i), SNR: -22, AudioHz: 2300 + 100*float64(i)})
+	}
+	// Both slots have the same noise, so one of them is taken out again.
+	slot, added, noise := modetest.Slot(t, m, 3, signals...), modetest.Slot(t, &other, 3, neighbours...), modetest.Slot(t, m, 3)
+	for i := range slot.Re {
+		slot.Re[i] += added.Re[i] - noise.Re[i]
+		slot.Im[i] += added.Im[i] - noise.Im[i]
+	}
+	modetest.Expect(t, modetest.Hear(m, slot), 1, signals...)
 }

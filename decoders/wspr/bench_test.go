@@ -85,3 +85,12 @@ func BenchmarkRegulars(b *testing.B) {
 		}
 	}
 }
+
+func BenchmarkRandomData(b *testing.B) {
+	atEachDepth(b, "signals=15", func(b *testing.B, depth mode.Depth) {
+		measure(b, depth, func(seed int) (*mode.Slot, []modetest.Signal) {
+			rng := rand.New(rand.NewPCG(uint64(seed), 6))
+			return modetest.Slot(b, garbled(rng), seed, stations(seed, 15, -34+8*rng.Float64(), modetest.Quiet)...), nil
+		})
+	})
+}

@@ -52,6 +52,6 @@ func (s *subtractor) subtractCarrier(b *band, c carrier) {
 	dsp.Mix(s.wave.re, s.wave.im, s.weighted.re, s.weighted.im, 0, c.freq/symbolSamples)
 	s.measure(b, func(int) float64 { return b.floorAt(c.freq) })
 	var gains [blocks]complex64
-	s.follow(fading{c.power, usualRate}, greatestRate, gains[:])
+	s.smooth(s.fitModel(fading{c.power, usualRate}, greatestRate), gains[:])
 	s.add(b, &gains, -1)
 }

@@ -122,7 +122,7 @@ func TestSensitivity(t *testing.T) {
 
 func TestCrowdedBand(t *testing.T) {
 	signals := crowd(4, 40)
-	if count := found(t, modetest.Hear(wspr2, modetest.Slot(t, wspr2, 4, signals...)), signals); count < 28 {
+	if count := found(t, modetest.Hear(wspr2, modetest.Slot(t, wspr2, 4, signals...)), signals); count < 29 {
 		t.Errorf("%d of 40", count)
 	}
 }

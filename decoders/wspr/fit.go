@@ -14,12 +14,14 @@ const (
 
 // fit adjusts a track and a fading model to the greatest likelihood.
 type fit struct {
-	probe *probe
-	word  *conv.Word // nil until the message is known
-	floor float64    // the band's noise here
+	probe      *probe
+	word       *conv.Word // nil until the message is known
+	floor      float64    // the band's noise here
+	subtracted []heard    // the signals whose holes to allow for
 
 	track    track
 	fading   fading
+	kept     kept
 	noise    noise
 	share    float64 // how much of that is noise indeed, and not the signal's own skirts
 	samples  [symbols]sample
@@ -35,7 +37,8 @@ func (f *fit) begin(t track, rate float64) {
 	)
 	f.track, f.share = t, 1
 	f.probe.observe(t)
-	f.noise.measure(&f.probe.tones, quietest*f.floor)
+	f.kept.measure(&t, f.subtracted)
+	f.noise.measure(&f.probe.tones, &f.kept, quietest*f.floor)
 	f.gather()
 	var excess, weights float64
 	for _, s := range &f.samples {
@@ -49,11 +52,16 @@ func (f *fit) begin(t track, rate float64) {
 func (f *fit) gather() {
 	f.observed = f.track
 	for k := range f.samples {
-		a, tones, noise := syncBit(k), &f.probe.tones[k], &f.noise[k]
+		a, s, tones, noise := syncBit(k), &f.samples[k], &f.probe.tones[k], &f.noise[k]
 		if f.word != nil {
 			a = tone(f.word, k)
 		}
-		f.samples[k] = sample{[2]complex128{tones[a], tones[a^2]}, [2]float64{f.share * noise[a], f.share * noise[a^2]}}
+		for bit, tone := range [2]int{a, a ^ 2} {
+			s.z[bit], s.noise[bit] = tones[tone], f.share*noise[tone]
+			if kept := f.kept[k][tone]; kept < 1 {
+				s.z[bit], s.noise[bit] = scale(s.z[bit], 1/kept), inHole(s.noise[bit], kept)
+			}
+		}
 	}
 }
 

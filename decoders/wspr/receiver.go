@@ -174,7 +174,7 @@ func (r *receiver) exhausted(t *track) bool {
 // It leaves the signal in r.fit.
 func (r *receiver) attempt(c candidate, regular *regular) (message reading, full, ok bool) {
 	f := &r.fit
-	f.word, f.floor = nil, r.band.floorAt(c.freq)
+	f.word, f.subtracted, f.floor = nil, r.heard, r.band.floorAt(c.freq)
 	f.probe.focus(r.band, c.track)
 	f.begin(c.track, fastestRate)
 	found := r.pilot.find(f.probe, &f.noise, c.track)
@@ -222,7 +222,7 @@ func (r *receiver) read(t track, rate float64) (reading, bool) {
 // remove fits signal i, on which the probe is focused, with its tones known, and subtracts it.
 func (r *receiver) remove(i int, t track, rate float64) {
 	h, f := &r.heard[i], &r.fit
-	f.word = &h.word
+	f.word, f.subtracted = &h.word, nil
 	f.begin(t, rate)
 	f.refine(1)
 	// A better track leaks less into the idle tones, which lowers the measured noise.

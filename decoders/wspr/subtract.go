@@ -17,9 +17,10 @@ const (
 
 // replica is a decoded transmission, as it was taken out of the band.
 type replica struct {
-	track track
-	word  conv.Word
-	gains [blocks]complex64 // at the middle of each block
+	track  track
+	word   conv.Word
+	filter fading            // the model that smoothed the gains, with its power in units of a symbol's noise
+	gains  [blocks]complex64 // at the middle of each block
 }
 
 // subtractor is the working memory for fitting replicas.
@@ -40,18 +41,24 @@ func (s *subtractor) subtract(b *band, f *fit, r *replica) float64 {
 	r.track, r.word = f.track, *f.word
 	s.modulate(r)
 	s.measure(b, func(block int) float64 { return f.samples[min(block/blocksPerSymbol, symbols-1)].noise[0] })
-	mean := s.follow(f.fading, fastestRate, r.gains[s.from/blockSamples:])
+	model := s.fitModel(f.fading, fastestRate)
+	mean := s.smooth(model, r.gains[s.from/blockSamples:])
+	precision := 0.0
+	for _, sample := range s.samples {
+		precision += 1 / sample.noise[0]
+	}
+	r.filter = fading{model.power * precision / symbols, model.rate * blocksPerSymbol}
 	s.add(b, &r.gains, -1)
 	return mean
 }
 
-// follow fits a model, whose rates are given by the symbol, to s.samples and smooths them with it.
-func (s *subtractor) follow(model fading, greatestRate float64, gains []complex64) (meanPower float64) {
+// fitModel takes rates by the symbol, and returns the model by the block that suits s.samples best.
+func (s *subtractor) fitModel(model fading, greatestRate float64) fading {
 	model.rate /= blocksPerSymbol
 	evaluate := func() float64 { return model.evidence(s.samples, true) }
 	climbNoise(s.samples, func(float64) float64 { return evaluate() })
 	climbRatio(&model.rate, 0.5, slowestRate/blocksPerSymbol, greatestRate/blocksPerSymbol, evaluate(), evaluate)
-	return s.smooth(model, gains)
+	return model
 }
 
 // restore puts a transmission back.

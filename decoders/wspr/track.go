@@ -30,6 +30,12 @@ const half = symbols / 2.0
 // place runs from -1 to 1 over the transmission.
 func (t *track) place(time float64) float64 { return (time-t.start)*(1/half) - 1 }
 
+// freqAt returns the centre frequency at a time.
+func (t *track) freqAt(time float64) float64 {
+	c, u := t.phase(), t.place(time)
+	return 1.5 + (c[1]+u*(2*c[2]+u*(3*c[3]+u*4*c[4])))/half
+}
+
 // quartic holds a polynomial's coefficients, lowest first.
 type quartic [5]float64
 

@@ -1,5 +1,12 @@
 // Package wspr encodes and decodes WSPR and WSPR-15: 50 bits in 162 symbols of
 // continuous-phase 4-FSK, each of which carries one sync bit and one coded bit.
+//
+// The receiver works in passes over what is left of the slot (band.go,
+// carrier.go). It finds candidates by power (search.go) and then by phase
+// (pilot.go), and fits each one's track and fading (fit.go, fading.go). Soft
+// bits use as much of the phase as the path holds (demodulate.go). One test on
+// evidence and prior admits a message (read.go, memory.go), whose signal is then
+// subtracted (subtract.go, hole.go).
 package wspr
 
 import (
