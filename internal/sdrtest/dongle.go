@@ -26,11 +26,12 @@ type Dongle struct {
 func NewDongle(t testing.TB, air Air) *Dongle {
 	t.Helper()
 	needHeader(t, "rtl-sdr.h", "librtlsdr-dev")
-	d := &Dongle{Radio: newRadio(t, air, sdr.CU8)}
-	d.tuning = d.trueTuning
-	d.answers = map[string]string{
+	d := &Dongle{Radio: newRadio(t, air, sdr.CU8, dongleTuning)}
+	for name, answer := range map[string]string{
 		"get_device_count": "1", "get_product": "RTL2838UHIDIR", "get_serial": "00000001",
 		"get_tuner_type": "5", "get_tuner_xtal": "28800000",
+	} {
+		d.Answer(name, answer)
 	}
 	d.library = compile(t, "gcc", "rtlsdr.c", "librtlsdr.so.0", fmt.Sprintf("-DPORT=%d", d.port))
 	t.Setenv("BANDSKIM_LIBRTLSDR", d.library)
@@ -43,7 +44,7 @@ func (d *Dongle) BeV4() {
 	d.Answer("get_tuner_type", "6")
 }
 
-func (d *Dongle) trueTuning() (centerHz float64, rate int) {
+func dongleTuning(d *Radio) (centerHz float64, rate int) {
 	const crystalHz, deaf = 28.8e6, -1e9
 	hz, rate := d.number("center_freq"), int(d.number("sample_rate"))
 	direct, v4 := d.number("direct_sampling"), d.answers["get_tuner_type"] == "6"

@@ -30,7 +30,7 @@ type Radio struct {
 	port   int
 	format sdr.Format
 	// tuning is called with the lock held, and returns the true centre.
-	tuning func() (centerHz float64, rate int)
+	tuning func(*Radio) (centerHz float64, rate int)
 
 	mu        sync.Mutex
 	calls     []string
@@ -40,12 +40,15 @@ type Radio struct {
 	held      bool
 }
 
-func newRadio(t testing.TB, air Air, format sdr.Format) *Radio {
+func newRadio(t testing.TB, air Air, format sdr.Format, tuning func(*Radio) (float64, int)) *Radio {
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	if err != nil {
 		t.Fatal(err)
 	}
-	r := &Radio{air: air, format: format, port: listener.Addr().(*net.TCPAddr).Port, values: map[string]string{}, answers: map[string]string{}}
+	r := &Radio{
+		air: air, format: format, tuning: tuning, port: listener.Addr().(*net.TCPAddr).Port,
+		values: map[string]string{}, answers: map[string]string{},
+	}
 	ctx, running := background(t)
 	context.AfterFunc(ctx, func() { _ = listener.Close() })
 	running.Go(func() {
@@ -130,7 +133,7 @@ func (r *Radio) stream(ctx context.Context, conn net.Conn) {
 	s, pending := newSampler(0), []byte(nil)
 	everyTick(ctx, func() bool {
 		r.mu.Lock()
-		centerHz, rate := r.tuning()
+		centerHz, rate := r.tuning(r)
 		held, unplugged := r.held, r.unplugged
 		r.mu.Unlock()
 		if rate != s.rate {

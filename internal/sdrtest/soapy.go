@@ -42,8 +42,7 @@ func InstallSoapyDriver(t testing.TB) {
 func NewSoapy(t testing.TB, air Air) (*Radio, string) {
 	t.Helper()
 	InstallSoapyDriver(t)
-	r := newRadio(t, air, sdr.CF32)
-	r.tuning = func() (float64, int) { return r.number("frequency"), int(r.number("rate")) }
+	r := newRadio(t, air, sdr.CF32, func(r *Radio) (float64, int) { return r.number("frequency"), int(r.number("rate")) })
 	return r, fmt.Sprintf("soapy:driver=standin,port=%d", r.port)
 }
 
