@@ -103,10 +103,22 @@ func (b *columnBuilder) addText(word string) {
 	b.addNumber(code)
 }
 
-// encode returns the stored form of one or more values. With the greatest
+// addFrom adds a value of another builder: a number, or the code of one of its words.
+func (b *columnBuilder) addFrom(other *columnBuilder, value int64) {
+	if other.words != nil {
+		b.addText(other.words[value])
+	} else {
+		b.addNumber(value)
+	}
+}
+
+// encode returns the stored form. With the greatest
 // common step, half an hour of slot times takes a byte a row.
 func (b *columnBuilder) encode() []byte {
-	base := slices.Min(b.values)
+	var base, top int64
+	if len(b.values) > 0 {
+		base, top = slices.Min(b.values), slices.Max(b.values)
+	}
 	var step uint64
 	for _, value := range b.values {
 		for rest := uint64(value - base); rest != 0; {
@@ -114,7 +126,7 @@ func (b *columnBuilder) encode() []byte {
 		}
 	}
 	step = max(step, 1)
-	width := (bits.Len64(uint64(slices.Max(b.values)-base)/step) + 7) / 8
+	width := (bits.Len64(uint64(top-base)/step) + 7) / 8
 	var data []byte
 	for _, value := range []int64{int64(len(b.values)), int64(width), base, int64(step), int64(len(b.words))} {
 		data = binary.AppendVarint(data, value)

@@ -1,10 +1,17 @@
 package store
 
-import "slices"
+import (
+	"hash/crc32"
+	"slices"
+	"strings"
+)
 
 // digest is a shorter form of a block, for queries that only add rows up. Rows
 // that agree in its keys become one, with a "count" and the sum of one field.
 // Its columns are stored beside the block's own, as in "hours.band".
+//
+// A block has too many senders for a digest by call to be short. That one is
+// stored in parts by a hash of the call, and serves only queries for one call.
 type digest struct {
 	name string
 	keys []string
@@ -19,8 +26,9 @@ var (
 		{"hours", []string{"time", "band"}, "snr"},
 		{"channel_hours", []string{"time", "station", "receiver", "band", "mode"}, "snr"},
 		{"places", []string{"time", "band", "continent", "country", "km", "azimuth"}, "snr"},
-		{"senders", []string{"time", "band", "call", "km", "azimuth"}, "snr"},
 		{"channel_reach", []string{"station", "receiver", "band", "mode", "km", "azimuth"}, ""},
+		{"channel_places", []string{"time", "station", "receiver", "band", "mode", "country", "km", "azimuth"}, "snr"},
+		{"senders", []string{"time", "station", "receiver", "band", "mode", "call"}, "snr"},
 	}
 	noiseDigests = []digest{
 		{"channel_hours", []string{"time", "station", "receiver", "band", "mode", "calibrated"}, "noise_db"},
@@ -28,13 +36,21 @@ var (
 )
 
 // mostKeys is the length of the longest list of keys.
-const mostKeys = 6
+const mostKeys = 8
 
-// coarsen rounds a key down to the hour, ring or sector that queries count in.
-func coarsen(name string, value int64) int64 {
+// partNames name the parts of a digest by call.
+const partNames = "abcdefgh"
+
+func partOf(call string) byte {
+	return partNames[crc32.ChecksumIEEE([]byte(strings.ToUpper(call)))%uint32(len(partNames))]
+}
+
+// coarsen rounds a key down to the hour, ring or sector that queries count
+// in, but no time to before the block's first.
+func coarsen(name string, value, firstTime int64) int64 {
 	switch name {
 	case "time":
-		return value - floorMod(value, hourMs)
+		return max(value-floorMod(value, hourMs), firstTime)
 	case "km":
 		return value - floorMod(value, ringKm)
 	case "azimuth":
@@ -45,6 +61,21 @@ func coarsen(name string, value int64) int64 {
 
 // encode adds the digest's columns to those of a draft.
 func (g *digest) encode(d *draft) {
+	if !slices.Contains(g.keys, "call") {
+		g.encodePart(d, g.name+".", func(int) bool { return true })
+		return
+	}
+	calls := d.builders["call"]
+	parts := make([]byte, len(calls.words))
+	for code, call := range calls.words {
+		parts[code] = partOf(call)
+	}
+	for _, part := range []byte(partNames) {
+		g.encodePart(d, g.name+"."+string(part)+".", func(row int) bool { return parts[calls.values[row]] == part })
+	}
+}
+
+func (g *digest) encodePart(d *draft, prefix string, has func(row int) bool) {
 	var counts, sums columnBuilder
 	fields, keys := make([]*columnBuilder, len(g.keys)), make([]columnBuilder, len(g.keys))
 	for i, name := range g.keys {
@@ -52,9 +83,12 @@ func (g *digest) encode(d *draft) {
 	}
 	merged := map[[mostKeys]int64]int{}
 	for row := range d.seq.values {
+		if !has(row) {
+			continue
+		}
 		var key [mostKeys]int64
 		for i, name := range g.keys {
-			key[i] = coarsen(name, fields[i].values[row])
+			key[i] = coarsen(name, fields[i].values[row], d.first)
 		}
 		at, seen := merged[key]
 		if !seen {
@@ -62,11 +96,8 @@ func (g *digest) encode(d *draft) {
 			merged[key] = at
 			counts.addNumber(0)
 			sums.addNumber(0)
-			for i, name := range g.keys {
-				if keys[i].words = fields[i].words; name == "time" {
-					key[i] = max(key[i], d.first) // it must not fall before the block
-				}
-				keys[i].addNumber(key[i])
+			for i := range keys {
+				keys[i].addFrom(fields[i], key[i])
 			}
 		}
 		counts.values[at]++
@@ -74,24 +105,38 @@ func (g *digest) encode(d *draft) {
 			sums.values[at] += d.builders[g.sum].values[row]
 		}
 	}
-	d.columns[g.name+".count"] = counts.encode()
+	d.columns[prefix+"count"] = counts.encode()
 	if g.sum != "" {
-		d.columns[g.name+"."+g.sum] = sums.encode()
+		d.columns[prefix+g.sum] = sums.encode()
 	}
 	for i, name := range g.keys {
-		d.columns[g.name+"."+name] = keys[i].encode()
+		d.columns[prefix+name] = keys[i].encode()
 	}
 }
 
-// serves reports whether the digest has the wanted columns, and those of the
-// filter apart from time. Its numbers are too coarse to filter by.
-func (g *digest) serves(want wanted, filter Filter) bool {
+// prefix returns the start of the names of the columns that a query should
+// read, or "" if the digest cannot serve it. Its numbers are too coarse to filter by.
+func (g *digest) prefix(want wanted, filter Filter) string {
 	for name := range want {
 		if name != "count" && name != g.sum && !slices.Contains(g.keys, name) {
-			return false
+			return ""
 		}
 	}
-	return !slices.ContainsFunc(filter.conditions, func(c condition) bool {
-		return c.columns[0] != "time" && (c.accepts == nil || !slices.Contains(g.keys, c.columns[0]))
-	})
+	call := ""
+	for _, c := range filter.conditions {
+		name := c.columns[0]
+		if name != "time" && (c.accepts == nil || len(c.columns) > 1 || !slices.Contains(g.keys, name)) {
+			return ""
+		}
+		if name == "call" {
+			call = c.only
+		}
+	}
+	switch {
+	case !slices.Contains(g.keys, "call"):
+		return g.name + "."
+	case call != "":
+		return g.name + "." + string(partOf(call)) + "."
+	}
+	return ""
 }

@@ -54,6 +54,8 @@ type condition struct {
 	columns   []string
 	accepts   func(word string) bool
 	low, high int64
+	// only is the one word that it accepts, if there is just one.
+	only string
 }
 
 // RequestError is a fault of the question, not of the store.
@@ -190,7 +192,11 @@ func anyWord(text string, _ time.Time) (condition, error) {
 	for _, item := range slices.Compact(append(listItems(text), text)) {
 		patterns = append(patterns, strings.Split(item, "*"))
 	}
-	return condition{accepts: func(word string) bool {
+	only := ""
+	if !acceptsUnknown && !strings.ContainsAny(text, "*,") {
+		only = text
+	}
+	return condition{only: only, accepts: func(word string) bool {
 		if word == "" {
 			return acceptsUnknown
 		}

@@ -90,8 +90,8 @@ func (s *scan) digestPrefix(want wanted) string {
 		return ""
 	}
 	for i := range s.digests {
-		if s.digests[i].serves(want, s.filter) {
-			return s.digests[i].name + "."
+		if prefix := s.digests[i].prefix(want, s.filter); prefix != "" {
+			return prefix
 		}
 	}
 	return ""

@@ -205,7 +205,10 @@ func TestDigestsGiveTheSameSumsAsRows(t *testing.T) {
 		batch.Noise = append(batch.Noise, spot.Noise{Time: heard.Time, Band: heard.Band, DB: heard.SNR})
 	}
 	mustCommit(t, s, batch)
-	for _, options := range []map[string]string{{}, {"band": "20m"}, {"receiver": "loop", "mode": "ft*"}, {"call": "JA*"}, {"country": "Japan"}, {"since": "2026-01-02T00:07Z"}} {
+	for _, options := range []map[string]string{
+		{}, {"band": "20m"}, {"receiver": "loop", "mode": "ft*"}, {"call": "JA*"}, {"country": "Japan"},
+		{"call": "ja1aa", "receiver": "loop"}, {"involving": "JA1AA"}, {"country": "Japan", "mode": "ft8"}, {"since": "2026-01-02T00:07Z"},
+	} {
 		for _, by := range []string{"band", "receiver", "continent"} {
 			delete(options, "min_snr")
 			quick, quickErr := s.Propagation(t.Context(), mustFilter(t, options), by, true)
@@ -274,6 +277,19 @@ func TestPathsAndRecalledGrids(t *testing.T) {
 	err = s.RecallGrids(t.Context(), &atlas)
 	if atlas.Locate(&later); err != nil || later.Grid != "FN42fo" {
 		t.Errorf("recalled %q, %v", later.Grid, err)
+	}
+}
+
+func TestOneCallInABlockThatLacksIt(t *testing.T) {
+	s, spots := mustOpen(t, Options{}), numberedSpots(0, blockRows+1)
+	for i := range spots {
+		spots[i].Time = firstSlot // so that a digest serves
+	}
+	mustCommit(t, s, Batch{Spots: spots})
+	for call, want := range map[string]int{"K1ABC": 1, "W9XYZ": 0, "G4XYZ": 0} {
+		if p, err := s.Propagation(t.Context(), mustFilter(t, map[string]string{"call": call}), "band", false); err != nil || len(p.Groups) != want {
+			t.Errorf("%s: got %+v, %v", call, p, err)
+		}
 	}
 }
 
