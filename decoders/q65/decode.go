@@ -11,15 +11,15 @@ import (
 // source tries a standard message without /R, then a CQ, then anything.
 var source = &qra.Source{
 	Guesses: []qra.Guess{
-		likeCQ([2]int{28, 29}, [2]int{57, 58}, [2]int{74, 77}),
-		likeCQ([2]int{0, 29}, [2]int{57, 59}, [2]int{74, 77}),
-		likeCQ(),
+		likeCQ(1, [2]int{28, 29}, [2]int{57, 58}, [2]int{74, 77}),
+		likeCQ(0.75, [2]int{0, 29}, [2]int{57, 59}, [2]int{74, 77}),
+		likeCQ(0.25),
 	},
 	Surprise: func(message []uint8) float64 { return message77.Surprise(payloadOf(message), nil) },
 }
 
 // likeCQ guesses that the added zero, and some ranges of bits, are as in a plain CQ.
-func likeCQ(ranges ...[2]int) qra.Guess {
+func likeCQ(share float64, ranges ...[2]int) qra.Guess {
 	cq, _, _, _ := message77.PackQ65("CQ K1ABC")
 	var known message77.Payload
 	for _, r := range ranges {
@@ -29,7 +29,7 @@ func likeCQ(ranges ...[2]int) qra.Guess {
 	}
 	mask := symbolsOf(&known)
 	mask[messageSymbols-1] |= 1
-	return qra.Guess{Mask: mask, Value: symbolsOf(&cq)}
+	return qra.Guess{Mask: mask, Value: symbolsOf(&cq), Share: share}
 }
 
 type decoder struct {

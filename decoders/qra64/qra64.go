@@ -30,7 +30,10 @@ var source = func() *qra.Source {
 	cq, _ := message72.Pack("CQ K1ABC")
 	value, mask := cq.Symbols(), message72.Payload{N1: 1<<28 - 1, Free: true}.Symbols()
 	return &qra.Source{
-		Guesses:  []qra.Guess{{Mask: make([]uint8, messageSymbols), Value: value[:]}, {Mask: mask[:], Value: value[:]}},
+		Guesses: []qra.Guess{
+			{Mask: make([]uint8, messageSymbols), Value: value[:], Share: 1},
+			{Mask: mask[:], Value: value[:], Share: 0.5},
+		},
 		Surprise: func(message []uint8) float64 { return message72.Surprise(payloadOf(message)) },
 	}
 }()

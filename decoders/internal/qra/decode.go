@@ -14,7 +14,11 @@ import (
 
 // Guess is a kind of message that is common on the air: the bits of each message
 // symbol that Mask selects are as in Value.
-type Guess struct{ Mask, Value []uint8 }
+type Guess struct {
+	Mask, Value []uint8
+	// Share is the part of a depth's retries that it gets.
+	Share float64
+}
 
 // Source describes the messages that a mode sends.
 type Source struct {
@@ -33,7 +37,7 @@ const margin = 8
 type effort struct {
 	sweeps int
 	// retries is the number of times that one doubtful symbol is fixed and
-	// propagation starts again, for the first guess only.
+	// propagation starts again.
 	retries int
 }
 
@@ -47,7 +51,7 @@ type decoder struct {
 	received [maxInformation]weights
 	// mean is the belief averaged over the sweeps of a run.
 	mean    [maxInformation]weights
-	choices []choice
+	choices [][]choice // for each guess
 }
 
 // choice is one value of one information symbol.
@@ -73,14 +77,17 @@ func (c *Code) Decode(soft mfsk.Soft, source *Source, depth mode.Depth) []uint8 
 		if sent := d.run(effort.sweeps, nil); sent != nil {
 			return sent
 		}
-		if i == 0 {
-			d.listChoices()
+		if i == len(d.choices) {
+			d.choices = append(d.choices, nil)
 		}
+		d.choices[i] = d.rankChoices(d.choices[i][:0], int(guess.Share*float64(effort.retries)))
 	}
-	d.assume(source.Guesses[0])
-	for _, fixed := range d.choices[:min(effort.retries, len(d.choices))] {
-		if sent := d.run(effort.sweeps/2, &fixed); sent != nil {
-			return sent
+	for i, guess := range source.Guesses {
+		d.assume(guess)
+		for _, fixed := range d.choices[i] {
+			if sent := d.run(effort.sweeps/2, &fixed); sent != nil {
+				return sent
+			}
 		}
 	}
 	return nil
@@ -136,17 +143,17 @@ func (d *decoder) accepts(sent []uint8) bool {
 	return score > margin && gf64.Distinct(sent) >= leastDistinct && score-d.source.Surprise(sent[:d.code.message]) >= margin
 }
 
-// listChoices ranks the values of information symbols by what fixing them may
-// gain: the chance of being right times the information that this would add.
-func (d *decoder) listChoices() {
+// rankChoices appends the n values of information symbols whose fixing promises
+// most: the chance of being right times the information that this would add.
+func (d *decoder) rankChoices(choices []choice, n int) []choice {
 	const leastProbability = 0.02
-	d.choices = d.choices[:0]
 	for i := range d.code.message + d.code.crc {
 		for x, p := range &d.mean[i] {
 			if p > leastProbability {
-				d.choices = append(d.choices, choice{i, x, -p * float32(math.Log(float64(p)))})
+				choices = append(choices, choice{i, x, -p * float32(math.Log(float64(p)))})
 			}
 		}
 	}
-	slices.SortStableFunc(d.choices, func(a, b choice) int { return cmp.Compare(b.promise, a.promise) })
+	slices.SortStableFunc(choices, func(a, b choice) int { return cmp.Compare(b.promise, a.promise) })
+	return choices[:min(n, len(choices))]
 }

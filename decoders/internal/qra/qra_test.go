@@ -57,7 +57,7 @@ func receive(sent []uint8, snr, assumed float64, rng *rand.Rand) (soft mfsk.Soft
 // anyMessage is a source of equally likely messages.
 func anyMessage(c *Code) *Source {
 	none := make([]uint8, c.message)
-	return &Source{[]Guess{{none, none}}, func([]uint8) float64 { return float64(c.message) * math.Log(gf64.Size) }}
+	return &Source{[]Guess{{none, none, 1}}, func([]uint8) float64 { return float64(c.message) * math.Log(gf64.Size) }}
 }
 
 func randomWord(c *Code, rng *rand.Rand) []uint8 {
