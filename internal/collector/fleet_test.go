@@ -23,6 +23,7 @@ const (
 // BenchmarkFleet has 200 stations send 2,000 spots a second for 15 s through
 // mosquitto to the real program, and fails if one is lost. It runs with the
 // broker's defaults, and with the advised settings while the collector is killed.
+// The defaults bear a stall of only half a second, so they need an idle machine.
 func BenchmarkFleet(b *testing.B) {
 	program := testenv.BuildBandskim(b)
 	b.Run("steady", func(b *testing.B) {
