@@ -11,6 +11,7 @@ import (
 
 	"github.com/bandskim/bandskim/internal/beacon"
 	"github.com/bandskim/bandskim/internal/config"
+	"github.com/bandskim/bandskim/internal/placeholder"
 	"github.com/bandskim/bandskim/internal/unit"
 	"github.com/bandskim/bandskim/spot"
 )
@@ -63,6 +64,9 @@ is enabled. Its random choices are the ones that "bandskim run" will make.`,
 		}
 		if !c.Beacon.Enabled {
 			cmd.PrintErrln("The beacon is not enabled, so none of this will be sent.")
+		}
+		if placeholder.Is(c.Station.Call) {
+			cmd.PrintErrf("%s stands in for %s. With your own call the random choices will differ.\n", beacon.StandIn, c.Station.Call)
 		}
 		if len(plan) == 0 {
 			cmd.PrintErrln("The schedule has no transmission in the next two days.")

@@ -311,7 +311,8 @@ func TestWSPRFileDecodes(t *testing.T) {
 		}
 		s, _ := c.prepare(home)
 		j = s.next(time.Now(), history{})
-		sender := sender{config: &c, rig: &shack{}, openOutput: c.openOutput}
+		sender := newSender(&c)
+		sender.rig = &shack{}
 		if o := sender.send(t.Context(), j, func() {}); o.err != nil || time.Now().Before(j.end()) {
 			t.Fatalf("at %v: %+v", time.Now(), o)
 		}

@@ -49,6 +49,7 @@ func openShack(t *testing.T, c Config, station Station, broken map[string]func()
 	}
 	s.rig = s
 	s.checkClock = func() error { return s.step("clock") }
+	s.checkStep = func(time.Time) error { return s.step("step") }
 	s.openOutput = func(*job) (output, error) {
 		return &card{pacer: pacer{origin: time.Now(), perSec: 250}, shack: s}, s.step("open")
 	}
@@ -245,6 +246,7 @@ func TestFaults(t *testing.T) {
 	}{
 		{"tune", broke, "it broke", false},
 		{"verify", broke, "it broke", false},
+		{"step", broke, "it broke", false},
 		{"verify", hang, "before the rig had been checked", false},
 		{"open", broke, "audio failed: it broke", false},
 		{"open", hang, "stalled", false},
@@ -341,6 +343,18 @@ func TestClockIsAskedAgainJustBeforeKeying(t *testing.T) {
 			}
 		})
 	})
+}
+
+func TestClockStepIsNoticed(t *testing.T) {
+	for step, noticed := range map[time.Duration]bool{0: false, time.Minute: true, -time.Minute: true} {
+		// Nothing in package time moves one of a Time's two readings without the other.
+		read := time.Now()
+		monotonic := reflect.ValueOf(&read).Elem().FieldByName("ext")
+		*(*time.Duration)(monotonic.Addr().UnsafePointer()) += step
+		if err := checkNotStepped(read.Add(prepareAhead)); (err != nil) != noticed {
+			t.Errorf("after a step of %v: %v", step, err)
+		}
+	}
 }
 
 func TestUnconfirmedUnkeyingStopsEverythingElse(t *testing.T) {

@@ -7,7 +7,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/bandskim/bandskim/decoders/mode"
 	"github.com/bandskim/bandskim/internal/unit"
 )
 
@@ -136,6 +135,10 @@ func TestMessages(t *testing.T) {
 		{"wspr", "K1ABC", "FN42ab", "", true, []string{"K1ABC FN42 23", "K1ABC FN42 23"}},
 		{"wspr", "PJ4/K1ABC", "FK52ud", "", false, []string{"PJ4/K1ABC 23", "<PJ4/K1ABC> FK52UD 23"}},
 		{"wspr", "K1ABC/7", "DN31ab", "", false, []string{"K1ABC/7 23", "<K1ABC/7> DN31AB 23"}},
+		{"fst4w-120", "K1ABC", "FN42ab", "", false, []string{"K1ABC FN42 23", "<K1ABC> FN42AB"}},
+		{"fst4w-300", "PJ4/K1ABC", "FK52ud", "", false, []string{"PJ4/K1ABC 23", "<PJ4/K1ABC> FK52UD"}},
+		{"wspr", "N0CALL", "JN88df", "", false, []string{"K1ABC JN88 23", "<K1ABC> JN88DF 23"}},
+		{"ft4", "N0CALL", "", "n0call bcn", false, []string{"K1ABC BCN", "K1ABC BCN"}},
 		{"ft8", "K1ABC", "FN42ab", "", false, []string{"DE K1ABC FN42", "DE K1ABC FN42"}},
 		{"ft4", "K1ABC", "", "k1abc bcn", false, []string{"K1ABC BCN", "K1ABC BCN"}},
 	} {
@@ -151,11 +154,11 @@ func TestMessages(t *testing.T) {
 	}
 }
 
-func TestFST4WSendsItsSubsquareWithoutThePower(t *testing.T) {
+func TestModeThatFillsItsSlotsReachesEveryDial(t *testing.T) {
 	c := valid()
-	got, err := c.beaconTexts(&mode.Mode{Family: "FST4W"}, Station{Call: "PJ4/K1ABC", Grid: "FK52UD"}, c.DBm)
-	if want := []string{"PJ4/K1ABC 23", "<PJ4/K1ABC> FK52UD"}; err != nil || !slices.Equal(got, want) {
-		t.Errorf("got %q, %v", got, err)
+	c.Mode, c.Dials, c.Percent = "msk144", []Dial{"6m", "2m"}, new(100.0)
+	if plan := mustPlan(t, c, home, 3); plan[0].Band == plan[1].Band || plan[1].Band == plan[2].Band {
+		t.Errorf("%+v", plan)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/bandskim/bandskim/decoders/mode"
+	"github.com/bandskim/bandskim/internal/placeholder"
 	"github.com/bandskim/bandskim/spot"
 )
 
@@ -15,17 +16,14 @@ import (
 // keeps the click within about 100 Hz.
 const rampSeconds = 0.01
 
-// Patterns that are used once, and so not compiled at every start.
-const (
-	callPattern        = `^([A-Z0-9]{1,4}/)?[A-Z0-9]{1,3}[0-9][A-Z0-9]*[A-Z](/[A-Z0-9]{1,4})?$`
-	placeholderPattern = `(^|/)(N[0O]CALL?|MYCALL|YOURCALL|CALL|CALLSIGN|N0NE|XX[0-9]X+|X[0-9]XX+)(/|$)`
-)
+// callPattern is used once, and so not compiled at every start.
+const callPattern = `^([A-Z0-9]{1,4}/)?[A-Z0-9]{1,3}[0-9][A-Z0-9]*[A-Z](/[A-Z0-9]{1,4})?$`
 
 // checkCall refuses what must not go on the air as a station's identity.
 func checkCall(call string) error {
 	call = Station{Call: call}.normal().Call
 	switch {
-	case regexp.MustCompile(placeholderPattern).MatchString(call):
+	case placeholder.Is(call):
 		return fmt.Errorf("%s is a placeholder: the beacon needs your own call sign", call)
 	case !regexp.MustCompile(callPattern).MatchString(call):
 		return fmt.Errorf("%q is not a call sign: the beacon needs your own", call)

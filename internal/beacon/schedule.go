@@ -9,11 +9,13 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/bandskim/bandskim/decoders"
 	"github.com/bandskim/bandskim/decoders/mode"
 	"github.com/bandskim/bandskim/internal/bandplan"
+	"github.com/bandskim/bandskim/internal/placeholder"
 	"github.com/bandskim/bandskim/internal/unit"
 	"github.com/bandskim/bandskim/spot"
 )
@@ -147,6 +149,9 @@ func (s *schedule) channelAt(slot time.Time, turn int64) *channel {
 	if len(open) == 0 {
 		return nil
 	}
+	if s.losesEverySecondTurn(open[0]) {
+		turn /= 2
+	}
 	if !s.config.Coordinated {
 		return open[turn%int64(len(open))]
 	}
@@ -155,6 +160,13 @@ func (s *schedule) channelAt(slot time.Time, turn int64) *channel {
 		open = agreed
 	}
 	return open[int(s.random(forChannel, turn)*float64(len(open)))]
+}
+
+// losesEverySecondTurn is true if every slot is ours, but a transmission leaves
+// no time to prepare the next. The turns that are left must still reach every dial.
+func (s *schedule) losesEverySecondTurn(ch *channel) bool {
+	everySlot := s.share == wholeShare || s.cycle > 0 && int64(len(s.fixed)) == s.cycle
+	return everySlot && s.mode.Period-s.config.keyDown(&ch.messages[0]) < leastNotice
 }
 
 // job is one transmission.
@@ -265,9 +277,18 @@ func (s *schedule) plan(now time.Time, h history, count int) []spot.Transmission
 	return plan
 }
 
+// StandIn takes the place of a placeholder call in a Plan, since few modes can
+// carry N0CALL. It is the call of WSJT-X's examples.
+const StandIn = "K1ABC"
+
 // Plan returns up to count transmissions that a beacon started at a time would
 // make if it were enabled. It opens nothing.
 func Plan(c Config, station Station, from time.Time, count int) ([]spot.Transmission, error) {
+	// A config from the examples can be planned before its call is filled in.
+	given := station.normal().Call
+	if placeholder.Is(given) {
+		station.Call, c.Message = StandIn, strings.ReplaceAll(strings.ToUpper(c.Message), given, StandIn)
+	}
 	s, err := c.schedule(station)
 	if err != nil {
 		return nil, err

@@ -48,10 +48,11 @@ type sender struct {
 	rig        transmitter
 	openOutput func(*job) (output, error)
 	checkClock func() error
+	checkStep  func(since time.Time) error
 }
 
 func newSender(c *Config) sender {
-	return sender{config: c, rig: guard.New(c.rig()), openOutput: c.openOutput, checkClock: checkClock}
+	return sender{config: c, rig: guard.New(c.rig()), openOutput: c.openOutput, checkClock: checkClock, checkStep: checkNotStepped}
 }
 
 // outcome is what became of a job.
@@ -129,12 +130,17 @@ func (s *sender) awaitKeying(ctx context.Context, j *job, sound *player, verifyA
 	if err := s.rig.Verify(); err != nil {
 		return err
 	}
+	// With VOX the sound keys the rig, so the clock is asked before it is cleared too.
+	checkTime := func() error { return cmp.Or(s.clockError(), s.checkStep(j.slot)) }
+	if err := checkTime(); err != nil {
+		return err
+	}
 	sound.cleared.Store(true)
 	// Keying reads the rig back once more, which will take about as long again.
 	if err := sleepUntil(ctx, j.start().Add(-s.config.PTTLead.Std()-min(time.Since(began), verifyAhead))); err != nil {
 		return err
 	}
-	return cmp.Or(sound.check(), s.clockError(), checkNotStepped(j.slot))
+	return cmp.Or(sound.check(), checkTime())
 }
 
 // hold keeps the rig keyed until the signal and the tail have passed.
