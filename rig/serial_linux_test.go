@@ -226,3 +226,18 @@ func TestModemLineIsReadBack(t *testing.T) {
 	}
 	radio.Fail(false, false)
 }
+
+func TestPortInUseIsLeftAlone(t *testing.T) {
+	lines, path := fakeLines(t), rigtest.Connect(t, rigtest.Kenwood("ID=020")).Path
+	holder, err := unix.Open(path, unix.O_RDWR|unix.O_NOCTTY|unix.O_CLOEXEC, 0)
+	must(t, err)
+	defer unix.Close(holder)
+	must(t, unix.Flock(holder, unix.LOCK_EX))
+	r := open(t, "ts480:"+path, "rts")
+	mustFail(t, r.Unkey(), "another program is using it")
+	if len(lines.history) > 0 {
+		t.Errorf("the holder's lines were moved: %q", lines.history)
+	}
+	must(t, unix.Flock(holder, unix.LOCK_UN))
+	must(t, r.Unkey())
+}

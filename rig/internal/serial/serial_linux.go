@@ -1,6 +1,7 @@
 package serial
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"os"
@@ -30,6 +31,9 @@ type Port struct{ *os.File }
 
 // Open opens a port and holds it exclusively.
 func Open(c Config) (*Port, error) {
+	if isLocked(c.Path) {
+		return nil, fmt.Errorf("serial port %s: another program is using it", c.Path)
+	}
 	file, err := os.OpenFile(c.Path, os.O_RDWR|unix.O_NOCTTY|unix.O_NONBLOCK, 0)
 	if errors.Is(err, os.ErrPermission) {
 		return nil, fmt.Errorf("%w (is this user in the dialout group?)", err)
@@ -43,6 +47,17 @@ func Open(c Config) (*Port, error) {
 		return nil, fmt.Errorf("serial port %s: %w", c.Path, err)
 	}
 	return p, nil
+}
+
+// isLocked looks for a lock on a port without opening it. Opening would move
+// the lines under the port's holder at every retry, and so key or unkey its rig.
+func isLocked(path string) bool {
+	var stat unix.Stat_t
+	locks, err := os.ReadFile("/proc/locks")
+	if err != nil || unix.Stat(path, &stat) != nil {
+		return false
+	}
+	return bytes.Contains(locks, fmt.Appendf(nil, " %02x:%02x:%d ", unix.Major(stat.Dev), unix.Minor(stat.Dev), stat.Ino))
 }
 
 func configure(fd int, c Config) error {
