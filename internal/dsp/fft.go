@@ -122,9 +122,6 @@ func (f *FFT) ForwardBatch(re, im []float32, columns int) {
 	f.work.Put(work)
 }
 
-// InverseBatch is ForwardBatch with the opposite sign.
-func (f *FFT) InverseBatch(re, im []float32, columns int) { f.ForwardBatch(im, re, columns) }
-
 func (f *FFT) eachColumn(re, im []float32, columns int) {
 	work := f.borrow(2 * f.n)
 	columnRe, columnIm := (*work)[:f.n], (*work)[f.n:]

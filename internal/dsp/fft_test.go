@@ -65,9 +65,9 @@ func TestBatchTransformsEachColumn(t *testing.T) {
 		for _, columns := range []int{0, 1, 7, 8, 9, 24} {
 			re, im := noise(1, n*columns), noise(2, n*columns)
 			gotRe, gotIm := slices.Clone(re), slices.Clone(im)
-			NewFFT(n).InverseBatch(gotRe, gotIm, columns)
+			NewFFT(n).ForwardBatch(gotRe, gotIm, columns)
 			for c := range columns {
-				want := fourier.NewCmplxFFT(n).Sequence(nil, column(re, im, c, columns))
+				want := fourier.NewCmplxFFT(n).Coefficients(nil, column(re, im, c, columns))
 				checkClose(t, fmt.Sprintf("%d points, column %d of %d", n, c, columns), column(gotRe, gotIm, c, columns), want)
 			}
 		}

@@ -67,8 +67,6 @@ func (w x86) scalar(in instruction) bool {
 	switch in.op {
 	case opBase, opLen, opIntArg:
 		w.line("MOVQ %s, %s", w.argument(in), dst)
-	case opIntResult:
-		w.line("MOVQ %s, %s", w.reg(in.src[0]), w.result(in))
 	case opConstInt:
 		w.line("MOVQ $%d, %s", in.imm, dst)
 	case opMoveInt:
@@ -119,8 +117,6 @@ func (w x86) transfer(in instruction) bool {
 		w.line("VBROADCASTSS %s, %s", w.argument(in), dst)
 	case opFloatResult:
 		w.line("VMOVSS X%d, %s", w.register[in.src[0]], w.result(in))
-	case opFirstLane:
-		w.line("VMOVD X%d, %s", w.register[in.src[0]], dst)
 	case opSpill:
 		w.line("VMOVAPS %s, %d(%s)", w.reg(in.src[0]), 32*in.imm, x86Spills)
 	case opReload:

@@ -141,15 +141,10 @@ func (k *Kernel) ReturnFloat(name string, x Vec) {
 	k.emit(instruction{op: opFloatResult, src: []value{x.v}, imm: k.declare(&k.results, name, "float32", 4)})
 }
 
-// ReturnInt declares an int result and sets it.
-func (k *Kernel) ReturnInt(name string, x Int) {
-	k.emit(instruction{op: opIntResult, src: []value{x.v}, imm: k.declare(&k.results, name, "int", 8)})
-}
-
 // Loop runs body count times, or not at all if count is below 1.
 func (k *Kernel) Loop(count Int, body func()) {
 	k.labels++
-	label, left := k.labels, k.IntVar(count)
+	label, left := k.labels, k.newInt(instruction{op: opMoveInt, src: []value{count.v}})
 	k.emit(instruction{op: opLoop, src: []value{left.v}, imm: label})
 	body()
 	k.emit(instruction{op: opEndLoop, dst: left.v, src: []value{left.v}, imm: label})
@@ -170,14 +165,6 @@ func (k *Kernel) Var(x Vec) Vec { return k.apply(opMove, x) }
 // Set changes a Var.
 func (k *Kernel) Set(variable, x Vec) {
 	k.emit(instruction{op: opMove, dst: variable.v, src: []value{x.v}})
-}
-
-// IntVar returns a copy of x that SetInt may change.
-func (k *Kernel) IntVar(x Int) Int { return k.newInt(instruction{op: opMoveInt, src: []value{x.v}}) }
-
-// SetInt changes an IntVar.
-func (k *Kernel) SetInt(variable, x Int) {
-	k.emit(instruction{op: opMoveInt, dst: variable.v, src: []value{x.v}})
 }
 
 // IntConst returns n.

@@ -8,9 +8,6 @@ const SignBit = 1 << 31
 // Abs returns |a|.
 func (k *Kernel) Abs(a Vec) Vec { return k.AndNot(a, k.Bits(SignBit)) }
 
-// Neg returns -a.
-func (k *Kernel) Neg(a Vec) Vec { return k.Xor(a, k.Bits(SignBit)) }
-
 // halves returns the low halves of a and b, then their high halves.
 func (k *Kernel) halves(a, b Vec) (low, high Vec) {
 	return k.apply(opLowHalves, a, b), k.apply(opHighHalves, a, b)
@@ -20,11 +17,6 @@ func (k *Kernel) halves(a, b Vec) (low, high Vec) {
 func (k *Kernel) Unzip(a, b Vec) (even, odd Vec) {
 	a, b = k.halves(a, b)
 	return k.apply(opUnzipEven, a, b), k.apply(opUnzipOdd, a, b)
-}
-
-// Zip undoes Unzip.
-func (k *Kernel) Zip(even, odd Vec) (a, b Vec) {
-	return k.halves(k.apply(opZipLow, even, odd), k.apply(opZipHigh, even, odd))
 }
 
 // Transpose exchanges the rows and the lanes of eight vectors, and hands each

@@ -73,8 +73,6 @@ func (w neon) scalar(in instruction) bool {
 	switch in.op {
 	case opBase, opLen, opIntArg:
 		w.line("MOVD %s, %s", w.argument(in), dst)
-	case opIntResult:
-		w.line("MOVD %s, %s", w.reg(in.src[0]), w.result(in))
 	case opConstInt:
 		w.line("MOVD $%d, %s", in.imm, dst)
 	case opMoveInt:
@@ -135,8 +133,6 @@ func (w neon) transfer(in instruction) bool {
 		w.broadcast(in.dst, w.argument(in))
 	case opFloatResult:
 		w.line("FMOVS F%d, %s", w.low(in.src[0]), w.result(in))
-	case opFirstLane:
-		w.line("VMOV V%d.S[0], %s", w.low(in.src[0]), w.reg(in.dst))
 	case opSpill:
 		w.line("FSTPQ %s, %d(RSP)", w.pair(in.src[0]), neonSpills+32*in.imm)
 	case opReload:

@@ -23,10 +23,9 @@ func special() *operation { return new(operation) }
 
 var (
 	opBase, opLen, opIntArg, opLaneArg  = special(), special(), special(), special()
-	opFloatResult, opIntResult          = special(), special()
-	opLoop, opEndLoop                   = special(), special()
+	opLoop, opEndLoop, opFloatResult    = special(), special(), special()
 	opMove, opMoveInt, opConstInt       = special(), special(), special()
-	opAddress, opIntShift, opFirstLane  = special(), special(), special()
+	opAddress, opIntShift               = special(), special()
 	opLoad, opStore, opStoreFirst       = special(), special(), special()
 	opBroadcast, opLoadInt16, opLoadInt = special(), special(), special()
 	opConstant, opSpill, opReload       = special(), special(), special()
@@ -50,7 +49,6 @@ var (
 
 	opGreater = &operation{x86: "VCMPPS $0x1e,", neon: "fcmgt.4s", opcode: 0x6ea0e400}
 	opAtLeast = &operation{x86: "VCMPPS $0x1d,", neon: "fcmge.4s", opcode: 0x6e20e400}
-	opEqual   = &operation{x86: "VCMPPS $0x00,", neon: "fcmeq.4s", opcode: 0x4e20e400}
 	opSelect  = &operation{neon: "bit.16b", opcode: 0x6ea01c00, tied: true}
 
 	opAddLanes = &operation{x86: "VPADDD", neon: "add.4s", opcode: 0x4ea08400}
@@ -137,9 +135,6 @@ func (k *Kernel) Greater(a, b Vec) Vec { return k.apply(opGreater, a, b) }
 // AtLeast returns the mask of a >= b.
 func (k *Kernel) AtLeast(a, b Vec) Vec { return k.apply(opAtLeast, a, b) }
 
-// Equal returns the mask of a == b.
-func (k *Kernel) Equal(a, b Vec) Vec { return k.apply(opEqual, a, b) }
-
 // Select returns yes where mask is all ones, and no where it is zero.
 func (k *Kernel) Select(mask, yes, no Vec) Vec { return k.apply(opSelect, no, yes, mask) }
 
@@ -172,9 +167,4 @@ func (k *Kernel) shift(op *operation, a Vec, bits int) Vec {
 		k.fail("cannot shift by %d", bits)
 	}
 	return k.newVec(instruction{op: op, src: []value{a.v}, imm: bits})
-}
-
-// FirstLane returns lane 0 of a, taken as uint32.
-func (k *Kernel) FirstLane(a Vec) Int {
-	return k.newInt(instruction{op: opFirstLane, src: []value{a.v}})
 }
