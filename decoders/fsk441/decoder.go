@@ -38,6 +38,10 @@ const (
 	// maxTonePings is more than a shorthand gets in a slot: a tone that comes
 	// more often is being keyed.
 	maxTonePings = 10
+	// A slot holds another mode's tones if lines turn up, outside the pings of
+	// text, on more than maxFrequencies that are apartHz apart. Two shorthands
+	// and two carriers stay within that; a band of FT8 mostly shows 5 to 10.
+	maxFrequencies, apartHz = 4, 30
 )
 
 type decoder struct{ mode *mode.Mode }
@@ -48,6 +52,7 @@ type receiver struct {
 	re, im, spectrum [points]float32
 	weights          [points]float32 // the inverse of the noise
 	sums             [tones][]complex128
+	lines            []line // the strongest of each span that had one
 }
 
 var receivers = sync.Pool{New: func() any { return new(receiver) }}
@@ -71,6 +76,7 @@ func (d decoder) Decode(slot *mode.Slot) []mode.Decode {
 	for bin := range r.weights {
 		r.weights[bin] = 1 / r.Noise(hzOf(bin))
 	}
+	r.lines = r.lines[:0]
 	pieces := r.findPieces()
 	readTexts(pieces)
 	decodes := r.dropStrayTones(report(pieces))
@@ -114,7 +120,7 @@ func (r *receiver) findPings() []meteor.Span {
 	}
 	// A receiver passes about 2200 Hz, so a block holds this many independent samples.
 	const samples = blockSamples * 2200.0 / rate
-	noise := float64(meteor.Median(received))
+	noise := float64(dsp.Median(received))
 	rises, _ := meteor.Strengths(len(powers), leastRise, changePenalty, func(i int, rise float64) float64 {
 		return samples * meteor.Evidence(float64(powers[i])/noise, rise)
 	})
@@ -131,11 +137,12 @@ func (r *receiver) examine(span meteor.Span, minComb float64) *piece {
 		return nil
 	}
 	r.takeSpectrum(span)
-	if hz, snr, ok := r.findTone(span.Len()); ok {
-		tone := min(max(math.Round((hz-lowToneHz)/baud), 0), tones-1)
-		return &piece{
-			start: float64(span.From) / rate, end: float64(span.To) / rate,
-			hz: hz - tone*baud, snr: snr, message: shorthands[int(tone)],
+	if bin, ok := r.findLine(); ok {
+		start, end, hz := float64(span.From)/rate, float64(span.To)/rate, hzOf(bin)
+		r.lines = append(r.lines, line{start, end, hz})
+		if snr, alone := r.measureTone(bin, span.Len()); alone {
+			tone := min(max(math.Round((hz-lowToneHz)/baud), 0), tones-1)
+			return &piece{start: start, end: end, hz: hz - tone*baud, snr: snr, message: shorthands[int(tone)]}
 		}
 	}
 	c := r.findComb()
@@ -220,10 +227,10 @@ func (p *piece) rawAfter(previous *piece) string {
 }
 
 // dropStrayTones removes the shorthands that are really Morse code, or the peaks
-// of a carrier or of a narrow mode. On a frequency that is occupied, only a tone
-// that lasts for one transmission and then stops is taken for a shorthand.
+// of a carrier or of a narrow mode. On an occupied frequency, or among tones on
+// many, only one that lasts for a transmission and then stops is a shorthand.
 func (r *receiver) dropStrayTones(decodes []mode.Decode) []mode.Decode {
-	counts := map[string]int{}
+	counts, keyed := map[string]int{}, r.countFrequencies(decodes) > maxFrequencies
 	for _, d := range decodes {
 		if d.Raw == "" {
 			counts[d.Text]++
@@ -234,6 +241,20 @@ func (r *receiver) dropStrayTones(decodes []mode.Decode) []mode.Decode {
 			return false
 		}
 		whole := d.PingSeconds > 0.9*meteor.SendSeconds && d.DT+d.PingSeconds < float64(len(r.Re))/rate-maxPauseSeconds
-		return counts[d.Text] > maxTonePings || !whole && r.Occupied(d.AudioHz+baud*float64(slices.Index(shorthands, d.Text)))
+		toneHz := d.AudioHz + baud*float64(slices.Index(shorthands, d.Text))
+		return counts[d.Text] > maxTonePings || !whole && (keyed || r.Occupied(toneHz))
 	})
+}
+
+// countFrequencies counts the frequencies of the lines that lie in no ping of text.
+func (r *receiver) countFrequencies(decodes []mode.Decode) int {
+	var seen []float64
+	for _, l := range r.lines {
+		inText := func(d mode.Decode) bool { return d.Raw != "" && d.DT < l.end && l.start < d.DT+d.PingSeconds }
+		near := func(hz float64) bool { return math.Abs(hz-l.hz) < apartHz }
+		if !slices.ContainsFunc(decodes, inText) && !slices.ContainsFunc(seen, near) {
+			seen = append(seen, l.hz)
+		}
+	}
+	return len(seen)
 }

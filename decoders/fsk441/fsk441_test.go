@@ -117,6 +117,17 @@ func TestOtherSignalsGiveNothing(t *testing.T) {
 	meteortest.Expect(t, hear(t, 1, meteortest.Station{Text: "R26", AudioHz: 800}, morse...))
 }
 
+func TestTonesOnManyFrequenciesAreNoShorthands(t *testing.T) {
+	for tones, want := range map[int][]string{2: {"R26", "R27"}, 8: nil} {
+		slot := modetest.Slot(t, m, tones)
+		for i := range tones {
+			station := meteortest.Station{Text: shorthands[i%len(shorthands)], AudioHz: 750 + 40*float64(i)}
+			meteortest.Add(t, m, slot, station, ping{At: 2 + 3*float64(i), Seconds: 0.4, SNR: 5})
+		}
+		meteortest.Expect(t, meteortest.Decode(m, slot), want...)
+	}
+}
+
 func BenchmarkThreshold(b *testing.B) {
 	for name, pings := range map[string][]ping{
 		"one_500ms":   {{At: 5, Seconds: 0.5}},

@@ -105,28 +105,38 @@ const (
 	toneWidthHz = 15
 )
 
-// findTone returns the frequency and the signal-to-noise ratio in a symbol of a
-// lone tone in the spectrum of so many samples.
-func (r *receiver) findTone(samples int) (hz, snr float64, ok bool) {
-	low, high := binOf(lowToneHz-baud/2), binOf(lowToneHz+(tones-0.5)*baud)
-	band := r.spectrum[low:high]
+// line is a peak in the spectrum of a span, whose ends are in seconds.
+type line struct{ start, end, hz float64 }
+
+// toneBand returns the bins in which a shorthand may lie, and the first one's number.
+func (r *receiver) toneBand() (band []float32, low int) {
+	low = binOf(lowToneHz - baud/2)
+	return r.spectrum[low:binOf(lowToneHz+(tones-0.5)*baud)], low
+}
+
+// findLine returns the strongest of those bins, if it stands clear of the noise.
+func (r *receiver) findLine() (bin int, ok bool) {
+	band, low := r.toneBand()
 	peak := dsp.Max(band)
-	if peak < minToneRatio {
-		return 0, 0, false
-	}
-	bin := low + slices.Index(band, peak)
+	return low + slices.Index(band, peak), peak >= minToneRatio
+}
+
+// measureTone returns the signal-to-noise ratio in a symbol of a line in the
+// spectrum of so many samples, and whether it is a lone tone.
+func (r *receiver) measureTone(bin, samples int) (snr float64, ok bool) {
+	band, _ := r.toneBand()
 	reach := min(int((toneWidthHz+2*rate/float64(samples))/binHz), baud/2)
-	line := r.spectrum[bin-reach : bin+reach+1]
-	within := float64(dsp.Sum(line))
+	tone := r.spectrum[bin-reach : bin+reach+1]
+	within := float64(dsp.Sum(tone))
 	// A carrier of text stands on the rest of the text, and a tone only on noise.
 	rest := float64(dsp.Sum(band)) - within
-	others := float64(len(band) - len(line))
+	others := float64(len(band) - len(tone))
 	noise := min(1, rest/others)
-	signal := within - noise*float64(len(line))
+	signal := within - noise*float64(len(tone))
 	excess := rest - noise*others*(1+2*math.Sqrt(float64(points)/float64(samples)/others))
 	snr = signal / max(noise, 1e-6) * symbolSamples / points
 	alone := signal >= minToneShare*(signal+excess) && !r.hasSecondLine(bin, reach, rest/others)
-	return hzOf(bin), snr, alone && snr >= minToneSNR
+	return snr, alone && snr >= minToneSNR
 }
 
 // hasSecondLine reports whether there is a carrier a whole number of tones away

@@ -229,7 +229,7 @@ func (s *signal) strength(burst meteor.Span) (snr, syncShare float64) {
 		}
 		// The tones that were not sent tell the noise under a signal that fills the slot.
 		others := s.powers[i]
-		noise += float64(meteor.Median(others[:])) / math.Ln2 / float64(burst.Len())
+		noise += float64(dsp.Median(others[:])) / math.Ln2 / float64(burst.Len())
 	}
 	noise = min(max(noise, 1e-6), 1)
 	return gridLoss * (all/noise - 1), sync / all

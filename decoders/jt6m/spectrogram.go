@@ -3,7 +3,6 @@ package jt6m
 import (
 	"math"
 
-	"github.com/bandskim/bandskim/decoders/internal/meteor"
 	"github.com/bandskim/bandskim/internal/dsp"
 )
 
@@ -26,7 +25,7 @@ type row = [rowBins]float32
 
 // measure fills r.rows from the cleaned slot.
 func (r *receiver) measure() {
-	r.rows = meteor.Resize(r.rows, max(0, len(r.Re)*steps/symbolSamples-steps+1))
+	r.rows = dsp.Resize(r.rows, max(0, len(r.Re)*steps/symbolSamples-steps+1))
 	var weights, logs row
 	for bin := range weights {
 		weights[bin] = 1 / (symbolSamples * r.Noise(lowestHz+binHz*float64(bin)))

@@ -59,14 +59,14 @@ func (r *receiver) detect(f *frame, within meteor.Span) (windows []window) {
 func (r *receiver) correlateFrames(f *frame, span meteor.Span) int {
 	taps := matchedTaps(0.5)
 	n, size := max(0, span.Len()-len(taps)+1), f.samples()/blocksPerFrame
-	r.re, r.im = meteor.Resize(r.re, n), meteor.Resize(r.im, n)
+	r.re, r.im = dsp.Resize(r.re, n), dsp.Resize(r.im, n)
 	clear(r.re)
 	clear(r.im)
 	for i, tap := range taps[:min(len(taps), span.Len())] {
 		dsp.AddScaled(r.re, r.Re[span.From+i:], tap)
 		dsp.AddScaled(r.im, r.Im[span.From+i:], tap)
 	}
-	r.lagSums = meteor.Resize(r.lagSums, r.maxFrames)
+	r.lagSums = dsp.Resize(r.lagSums, r.maxFrames)
 	for lag := range r.lagSums {
 		sums, sum := append(r.lagSums[lag][:0], 0), complex128(0)
 		for early, late := 0, lag*f.samples(); late+size <= n; early, late = early+size, late+size {

@@ -93,8 +93,8 @@ func (r *receiver) subtract(f *frame, signs []float64, p ping) (meteor.Span, mod
 // waveform of steady envelope.
 func (r *receiver) measureGains(re, im []float32) []complex128 {
 	n := len(r.re)
-	r.shapeRe, r.shapeIm = meteor.Resize(r.shapeRe, n), meteor.Resize(r.shapeIm, n)
-	r.gainRe, r.gainIm = meteor.Resize(r.gainRe, n), meteor.Resize(r.gainIm, n)
+	r.shapeRe, r.shapeIm = dsp.Resize(r.shapeRe, n), dsp.Resize(r.shapeIm, n)
+	r.gainRe, r.gainIm = dsp.Resize(r.gainRe, n), dsp.Resize(r.gainIm, n)
 	scale := float32(math.Sqrt(float64(len(re)) / float64(dsp.Dot(re, re)+dsp.Dot(im, im))))
 	for from := 0; from < n; from += len(re) {
 		dsp.Scale(r.shapeRe[from:min(n, from+len(re))], re, scale)

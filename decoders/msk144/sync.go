@@ -62,7 +62,7 @@ func (r *receiver) synchronize(f *frame, w window) (best []lock) {
 
 // mix leaves a span in r.re and r.im, moved down by hz.
 func (r *receiver) mix(span meteor.Span, hz float64) {
-	r.re, r.im = meteor.Resize(r.re, span.Len()), meteor.Resize(r.im, span.Len())
+	r.re, r.im = dsp.Resize(r.re, span.Len()), dsp.Resize(r.im, span.Len())
 	dsp.Mix(r.re, r.im, r.Re[span.From:], r.Im[span.From:], 0, -hz/rate)
 }
 

@@ -51,7 +51,7 @@ type Cleaned struct {
 func (c *Cleaned) Load(slot *mode.Slot, m *mode.Mode) bool {
 	c.baseband = m.Baseband
 	n, size := len(slot.Re), dsp.FastLen(max(len(slot.Re), m.Samples()))
-	c.Re, c.Im, c.power = Resize(c.Re, size)[:n], Resize(c.Im, size)[:n], Resize(c.power, n)
+	c.Re, c.Im, c.power = dsp.Resize(c.Re, size)[:n], dsp.Resize(c.Im, size)[:n], dsp.Resize(c.power, n)
 	dsp.Scale(c.Re, slot.Re, -1)
 	dsp.Scale(c.Im, slot.Im, -1)
 	peak := max(dsp.Max(slot.Re), dsp.Max(slot.Im), dsp.Max(c.Re), dsp.Max(c.Im))
@@ -72,11 +72,11 @@ func (c *Cleaned) Load(slot *mode.Slot, m *mode.Mode) bool {
 		for i := range column {
 			column[i] = c.spectra[i][bin]
 		}
-		steady[bin] = Median(column) / math.Ln2 // the mean of an exponential distribution
+		steady[bin] = dsp.Median(column) / math.Ln2 // the mean of an exponential distribution
 	}
 	reach := int(shapeHz / c.baseband.Rate * points)
 	for bin := range c.shape {
-		c.shape[bin] = Median(append(column[:0], steady[max(0, bin-reach):min(points, bin+reach+1)]...))
+		c.shape[bin] = dsp.Median(append(column[:0], steady[max(0, bin-reach):min(points, bin+reach+1)]...))
 	}
 	// The floor keeps a recording without noise within the range of float32.
 	level := max(c.flatLevel(&c.shape), 1e-7*dsp.Max(steady[:]), 1e-12)
@@ -111,7 +111,7 @@ func (c *Cleaned) bin(audioHz float64) int {
 }
 
 func (c *Cleaned) flatLevel(spectrum *[points]float32) float32 {
-	return Median(slices.Clone(spectrum[c.bin(flatLowHz):c.bin(flatHighHz)]))
+	return dsp.Median(slices.Clone(spectrum[c.bin(flatLowHz):c.bin(flatHighHz)]))
 }
 
 // blankImpulses spares pings, however strong, since their envelope is steady.

@@ -1,21 +1,9 @@
 package meteor
 
 import (
-	"slices"
 	"strings"
 	"testing"
-
-	"pgregory.net/rapid"
 )
-
-func TestMedianIsTheMiddleValue(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		values := rapid.SliceOfN(rapid.Float32Range(-3, 3), 1, 50).Draw(t, "values")
-		if want := slices.Sorted(slices.Values(values))[len(values)/2]; Median(values) != want {
-			t.Fatalf("want %g", want)
-		}
-	})
-}
 
 func TestMessagesStartWhereCustomSays(t *testing.T) {
 	for _, want := range []string{

@@ -5,36 +5,6 @@ import (
 	"slices"
 )
 
-// Resize returns n elements of any content, in the memory of s if it has room.
-func Resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
-
-// Median returns the middle one of some values, which it reorders.
-func Median(values []float32) float32 {
-	middle := len(values) / 2
-	for low, high := 0, len(values)-1; low < high; { // Hoare's selection
-		pivot, i, j := values[middle], low, high
-		for i <= j {
-			for values[i] < pivot {
-				i++
-			}
-			for pivot < values[j] {
-				j--
-			}
-			if i <= j {
-				values[i], values[j] = values[j], values[i]
-				i, j = i+1, j-1
-			}
-		}
-		if j < middle {
-			low = i
-		}
-		if middle < i {
-			high = j
-		}
-	}
-	return values[middle]
-}
-
 // Power returns |z|².
 func Power(z complex128) float64 { return real(z)*real(z) + imag(z)*imag(z) }
 
