@@ -113,14 +113,14 @@ func unpack(p *gfsk.Payload, book *callbook.Book) (mode.Message, bool) {
 	return m, true
 }
 
-// findFox returns the one call with a hash among those heard last. Ten bits cannot pick one out of more.
+// findFox returns the one call with a hash, from a book that is small enough
+// for ten bits to pick one out, as that of a single channel is.
 func findFox(h uint32, book *callbook.Book) (call string) {
-	const considered = 50
-	if book == nil {
+	const mostCalls = 50
+	if book == nil || book.Len() > mostCalls {
 		return ""
 	}
-	heard := book.Since(time.Time{})
-	for _, e := range heard[:min(len(heard), considered)] {
+	for _, e := range book.Since(time.Time{}) {
 		if hash(e.Call) == h {
 			if call != "" {
 				return ""

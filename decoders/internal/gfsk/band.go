@@ -83,8 +83,9 @@ func (b *band) load(x signal, end float64) bool {
 	if to-from < 8*b.perSymbol {
 		return false
 	}
-	x = x.slice(0, to)
-	peak := max(dsp.Max(x.re), dsp.Max(x.im))
+	x, negated := x.slice(0, to), b.slice(0, to)
+	negated.scale(x, -1)
+	peak := max(dsp.Max(x.re), dsp.Max(x.im), dsp.Max(negated.re), dsp.Max(negated.im))
 	if !(peak > 1e-30 && peak < 1e30) {
 		return false
 	}

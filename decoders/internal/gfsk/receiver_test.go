@@ -175,10 +175,10 @@ func TestOddSlotsGiveNothing(t *testing.T) {
 			slot.LowHz = 6000 * rng.Float64()
 			slot.HighHz = slot.LowHz + 80*rng.Float64()
 		case 1:
-			slot.Re[rng.IntN(len(slot.Re))] = 1e20
+			slot.Re[rng.IntN(len(slot.Re))] = float32(seed%2*2-1) * 1e20
 		case 2:
 			for i := range slot.Re {
-				slot.Re[i], slot.Im[i] = 1, float32(seed%2*i%2)
+				slot.Re[i], slot.Im[i] = -1e11, 1e-20*float32(seed%2*i%2)
 			}
 		}
 		if decodes := modetest.Hear(m, slot); len(decodes) > 0 {

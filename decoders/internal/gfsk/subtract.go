@@ -142,6 +142,7 @@ func (s *subtractor) subtract(h *heard) {
 	n := len(s.wave.re)
 	out := h.removed.slice(0, n)
 	s.rest.weigh(s.slope, s.distance)
+	out.clear()
 	inner := out.slice(lanes, n-lanes) // the waveform is zero in the outermost grains
 	stretch(inner.re, s.gain.re, s.rest.re, ramp[:])
 	stretch(inner.im, s.gain.im, s.rest.im, ramp[:])
