@@ -3,10 +3,9 @@ package publish
 import (
 	"fmt"
 	"regexp"
-	"slices"
-	"strings"
 	"sync"
 
+	"github.com/bandskim/bandskim/internal/placeholder"
 	"github.com/bandskim/bandskim/spot"
 )
 
@@ -45,7 +44,7 @@ func (f Filter) Public(station Station, r Record) bool {
 		// The messages that exist to pair a hash with a locator are let through.
 		return false
 	}
-	return isCallsign(s.Call) && !isPlaceholder(s.Call) && s.Call != station.Call
+	return isCallsign(s.Call) && !placeholder.Is(s.Call) && s.Call != station.Call
 }
 
 func (f Filter) allows(assisted, replayed, byDefault bool) bool {
@@ -61,7 +60,7 @@ func (f Filter) allows(assisted, replayed, byDefault bool) bool {
 // ValidatePublic refuses a station that must not report in public through the
 // named section of the config.
 func (s Station) ValidatePublic(section string) error {
-	if !listenerPattern().MatchString(s.Call) || isPlaceholder(s.Call) {
+	if !listenerPattern().MatchString(s.Call) || placeholder.Is(s.Call) {
 		return fmt.Errorf("[%s] reports in public, and station.call is %q: write your own call, or remove the section", section, s.Call)
 	}
 	if _, err := spot.ParseGrid(s.Grid); err != nil {
@@ -78,13 +77,6 @@ var (
 	})
 	// Listeners need no licence, and report under names such as "SWL-JN88".
 	listenerPattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Z0-9][A-Z0-9/_-]{2,19}$`) })
-
-	placeholders = []string{"N0CALL", "NOCALL", "N0CAL", "MYCALL", "YOURCALL", "CALL", "CALLSIGN", "TEST", "DEMO", "XX0XX", "XX0XXX"}
 )
 
 func isCallsign(call string) bool { return callPattern().MatchString(call) }
-
-func isPlaceholder(call string) bool {
-	parts := strings.FieldsFunc(call, func(r rune) bool { return strings.ContainsRune("/_-", r) })
-	return slices.ContainsFunc(parts, func(part string) bool { return slices.Contains(placeholders, part) })
-}
