@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/bandskim/bandskim/decoders/internal/meteor"
@@ -139,7 +140,9 @@ func (r *receiver) examine(span meteor.Span, minComb float64) *piece {
 	r.takeSpectrum(span)
 	if bin, ok := r.findLine(); ok {
 		start, end, hz := float64(span.From)/rate, float64(span.To)/rate, hzOf(bin)
-		r.lines = append(r.lines, line{start, end, hz})
+		if !r.isStatic(bin) {
+			r.lines = append(r.lines, line{start, end, hz})
+		}
 		if snr, alone := r.measureTone(bin, span.Len()); alone {
 			tone := min(max(math.Round((hz-lowToneHz)/baud), 0), tones-1)
 			return &piece{start: start, end: end, hz: hz - tone*baud, snr: snr, message: shorthands[int(tone)]}
@@ -229,6 +232,7 @@ func (p *piece) rawAfter(previous *piece) string {
 // dropStrayTones removes the shorthands that are really Morse code, or the peaks
 // of a carrier or of a narrow mode. On an occupied frequency, or among tones on
 // many, only one that lasts for a transmission and then stops is a shorthand.
+// Many tones can also beat into a text, which lacks the digit of a call or report.
 func (r *receiver) dropStrayTones(decodes []mode.Decode) []mode.Decode {
 	counts, keyed := map[string]int{}, r.countFrequencies(decodes) > maxFrequencies
 	for _, d := range decodes {
@@ -238,7 +242,7 @@ func (r *receiver) dropStrayTones(decodes []mode.Decode) []mode.Decode {
 	}
 	return slices.DeleteFunc(decodes, func(d mode.Decode) bool {
 		if d.Raw != "" {
-			return false
+			return keyed && !strings.ContainsAny(d.Text, "0123456789")
 		}
 		whole := d.PingSeconds > 0.9*meteor.SendSeconds && d.DT+d.PingSeconds < float64(len(r.Re))/rate-maxPauseSeconds
 		toneHz := d.AudioHz + baud*float64(slices.Index(shorthands, d.Text))

@@ -128,6 +128,23 @@ func TestTonesOnManyFrequenciesAreNoShorthands(t *testing.T) {
 	}
 }
 
+func TestStaticSparesShorthands(t *testing.T) {
+	slot := modetest.Slot(t, m, 1)
+	for i := range slot.Re {
+		if i/rate%3 == 0 && i%rate < rate/4 {
+			slot.Re[i], slot.Im[i] = 5*slot.Re[i], 5*slot.Im[i]
+		}
+	}
+	meteortest.Add(t, m, slot, meteortest.Station{Text: "RRR", AudioHz: lowToneHz}, ping{At: 4, Seconds: 0.4, SNR: 3})
+	meteortest.Expect(t, meteortest.Decode(m, slot), "RRR")
+}
+
+func TestBandOfFT8GivesNothing(t *testing.T) {
+	for _, file := range []string{"20m-busy/200101_120300.wav", "20m-busy/200101_120415.wav", "mixed/websdr_test5.wav"} {
+		meteortest.Expect(t, meteortest.Decode(m, modetest.Recording(t, m, testenv.Shared(t, "corpus/ft8/"+file), 0)))
+	}
+}
+
 func BenchmarkThreshold(b *testing.B) {
 	for name, pings := range map[string][]ping{
 		"one_500ms":   {{At: 5, Seconds: 0.5}},

@@ -121,6 +121,14 @@ func (r *receiver) findLine() (bin int, ok bool) {
 	return low + slices.Index(band, peak), peak >= minToneRatio
 }
 
+// isStatic reports whether a line is only the top of a burst of noise, whose
+// strongest bin is some 8 times its mean.
+func (r *receiver) isStatic(bin int) bool {
+	const mostOverMean = 16
+	band, _ := r.toneBand()
+	return r.spectrum[bin] < mostOverMean*dsp.Sum(band)/float32(len(band))
+}
+
 // measureTone returns the signal-to-noise ratio in a symbol of a line in the
 // spectrum of so many samples, and whether it is a lone tone.
 func (r *receiver) measureTone(bin, samples int) (snr float64, ok bool) {
