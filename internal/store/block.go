@@ -15,7 +15,7 @@ import (
 // Queries read blocks, not rows. An index on calls would rewrite a page of
 // flash for each spot, and SQL needs many seconds to group ten million rows. So
 // whenever seq passes a multiple of blockRows, the fields that queries use are
-// written once more, column by column, in about 40 bytes a spot. A query reads
+// written once more, column by column, in about 35 bytes a spot. A query reads
 // only the columns that it needs, from the blocks whose times it overlaps.
 //
 // Blocks are derived data. The newest rows, and blocks that have lost rows,
