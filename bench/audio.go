@@ -132,10 +132,7 @@ func resample(re, im []float32, r *audiofile.Reader) []float32 {
 // slotName returns the name that WSJT-X would give a slot, by its number.
 func slotName(m *mode.Mode, number int) string {
 	start := time.Date(2026, time.January, 1, 0, 0, 0, 0, time.UTC).Add(time.Duration(number) * m.Period)
-	if m.Period < time.Minute {
-		return start.Format("060102_150405.wav")
-	}
-	return start.Format("060102_1504.wav")
+	return filename.OfSlot(start, m.Period)
 }
 
 func writeAudio(path string, audio []float32) error {

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/bandskim/bandskim/internal/alsa"
+	"github.com/bandskim/bandskim/internal/filename"
 	"github.com/bandskim/bandskim/internal/wav"
 	"github.com/bandskim/bandskim/sdr"
 )
@@ -189,11 +190,7 @@ func openFile(dir string, j *job) (output, error) {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return nil, err
 	}
-	layout := "060102_150405.wav"
-	if j.period >= time.Minute {
-		layout = "060102_1504.wav"
-	}
-	created, err := os.Create(filepath.Join(dir, j.slot.UTC().Format(layout)))
+	created, err := os.Create(filepath.Join(dir, filename.OfSlot(j.slot, j.period)))
 	if err != nil {
 		return nil, err
 	}
