@@ -10,10 +10,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"time"
 
 	"github.com/bandskim/bandskim/decoders/mode"
-	"github.com/bandskim/bandskim/internal/dsp"
 	"github.com/bandskim/bandskim/sdr"
 )
 
@@ -146,19 +144,6 @@ func (c *Channelizer) writeWhole(data []byte) {
 	})
 }
 
-// WriteSamples is Write for samples that are already numbers. For a real
-// format im is nil.
-func (c *Channelizer) WriteSamples(re, im []float32) {
-	c.root.fill(len(re), func(toRe, toIm []float32, from int) {
-		dsp.Sanitize(toRe, re[from:])
-		if im == nil {
-			clear(toIm)
-		} else {
-			dsp.Sanitize(toIm, im[from:])
-		}
-	})
-}
-
 // Skip stands in for n samples that were lost, so that later ones keep their
 // time and phase. Its cost does not grow with the length of a long gap.
 func (c *Channelizer) Skip(n int64) {
@@ -179,9 +164,4 @@ func (c *Channelizer) Flush() {
 func (c *Channelizer) Reset() {
 	c.partial, c.end = c.partial[:0], -1
 	c.root.reset()
-}
-
-// Latency returns the furthest that any channel lags behind the input.
-func (c *Channelizer) Latency() time.Duration {
-	return time.Duration(c.root.latency() * float64(time.Second))
 }

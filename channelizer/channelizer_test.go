@@ -61,6 +61,24 @@ func open(t testing.TB, format sdr.Format, rate int, recorders ...*recorder) *Ch
 
 func phasor(turns float64) complex128 { return cmplx.Rect(1, 2*math.Pi*math.Mod(turns, 1)) }
 
+// writeSamples is Write for samples that are already numbers. For a real format im is nil.
+func writeSamples(c *Channelizer, re, im []float32) {
+	c.root.fill(len(re), func(toRe, toIm []float32, from int) {
+		copy(toRe, re[from:])
+		if clear(toIm); im != nil {
+			copy(toIm, im[from:])
+		}
+	})
+}
+
+// latency returns the longest wait for an output sample of a stage.
+func latency(s *stage) (slowest time.Duration) {
+	for _, child := range s.children {
+		slowest = max(slowest, latency(child))
+	}
+	return slowest + time.Duration(s.hop+s.margin)*time.Second/time.Duration(s.rate)
+}
+
 // writeTone writes a tone of amplitude 1 that starts at phase 0.
 func writeTone(c *Channelizer, hz, seconds float64) {
 	re, im := make([]float32, 4099), make([]float32, 4099)
@@ -72,9 +90,9 @@ func writeTone(c *Channelizer, hz, seconds float64) {
 			z *= step
 		}
 		if c.format.Real() {
-			c.WriteSamples(re, nil)
+			writeSamples(c, re, nil)
 		} else {
-			c.WriteSamples(re, im)
+			writeSamples(c, re, im)
 		}
 	}
 }
@@ -137,7 +155,7 @@ func TestPassbandIsFlatAndOnTime(t *testing.T) {
 			}
 			for _, part := range []float64{0, 0.013, 0.37, 0.5, 0.81, 1} {
 				r.first, r.samples = 0, nil
-				hz, seconds := low+part*(high-low), 2*settle+1.1*c.Latency().Seconds()
+				hz, seconds := low+part*(high-low), 2*settle+1.1*latency(c.root).Seconds()
 				writeTone(c, tc.dialHz+hz, seconds)
 				c.Flush()
 				gain, restDB := r.fit(hz, 0, settle, seconds-settle)
@@ -146,7 +164,7 @@ func TestPassbandIsFlatAndOnTime(t *testing.T) {
 					t.Errorf("%g Hz: phase is off by %g radians", hz, phase)
 				}
 			}
-			t.Logf("ripple %.3f dB, spurs %.1f dB, latency %v", worstGain, worstRest, c.Latency())
+			t.Logf("ripple %.3f dB, spurs %.1f dB, latency %v", worstGain, worstRest, latency(c.root))
 			if worstGain > 0.1 || worstRest > -95 {
 				t.Error("want ripple under 0.1 dB and spurs below -95 dB")
 			}
@@ -169,7 +187,7 @@ func TestAliasesAreRejected(t *testing.T) {
 			for _, fold := range folds {
 				for _, hz := range []float64{b.LowHz + fold, b.HighHz - fold, b.LowHz + 1.01*fold, b.HighHz - 1.02*fold, b.CenterHz + fold} {
 					r.first, r.samples = 0, nil
-					seconds := 2*settle + 1.1*c.Latency().Seconds()
+					seconds := 2*settle + 1.1*latency(c.root).Seconds()
 					writeTone(c, tc.dialHz+hz, seconds)
 					c.Flush()
 					_, samples := r.settled(settle, seconds-settle)
@@ -239,7 +257,7 @@ func TestTimeAndPhaseHoldAfterAYear(t *testing.T) {
 	writeTone(c, dialHz+audioHz, 0.25)
 	c.Skip(year*rate - rate/4)
 	for _, r := range recorders {
-		if lag := year - float64(r.next())/r.Baseband.Rate; lag > c.Latency().Seconds() {
+		if lag := year - float64(r.next())/r.Baseband.Rate; lag > latency(c.root).Seconds() {
 			t.Errorf("rate %g: %g s of the gap are not yet reported", r.Baseband.Rate, lag)
 		}
 	}
@@ -279,8 +297,8 @@ func TestWideChannelsArePrompt(t *testing.T) {
 		if lag := 1 - float64(r.next())/wide.Rate; lag > 0.15 {
 			t.Errorf("rate %d: output lags by %.3f s", rate, lag)
 		}
-		if c.Latency() > time.Second {
-			t.Errorf("rate %d: the narrow channel may lag by %v", rate, c.Latency())
+		if latency(c.root) > time.Second {
+			t.Errorf("rate %d: the narrow channel may lag by %v", rate, latency(c.root))
 		}
 	}
 }
@@ -296,7 +314,7 @@ func TestRawBytesCutAnywhere(t *testing.T) {
 		}
 		r := record(t, 0, wide)
 		c := open(t, format, 48000, r)
-		c.WriteSamples(re, im)
+		writeSamples(c, re, im)
 		c.Flush()
 		want := r.samples
 		r.samples = nil
@@ -322,7 +340,7 @@ func TestSkipEqualsZeros(t *testing.T) {
 			if i == 0 {
 				c.Skip(int64(gap))
 			} else {
-				c.WriteSamples(make([]float32, gap), make([]float32, gap))
+				writeSamples(c, make([]float32, gap), make([]float32, gap))
 			}
 			writeTone(c, 1490, 1)
 			c.Flush()
@@ -344,7 +362,6 @@ func TestWildValuesCountAsZero(t *testing.T) {
 		r := record(t, 0, wide)
 		c := open(t, format, 12000, r)
 		_, _ = c.Write(data)
-		c.WriteSamples([]float32{inf, float32(math.NaN())}, nil)
 		c.Flush()
 		if len(r.samples) == 0 || slices.ContainsFunc(r.samples, func(y complex128) bool { return y != 0 }) {
 			t.Errorf("%v: want only zeros", format)

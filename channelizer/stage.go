@@ -181,12 +181,3 @@ func (s *stage) reset() {
 		child.reset()
 	}
 }
-
-// latency returns the longest wait for an output sample, in seconds.
-func (s *stage) latency() float64 {
-	slowest := 0.0
-	for _, child := range s.children {
-		slowest = max(slowest, child.latency())
-	}
-	return slowest + float64(s.hop+s.margin)/float64(s.rate)
-}
