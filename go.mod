@@ -2,6 +2,9 @@ module github.com/bandskim/bandskim
 
 go 1.26.0
 
+// The dashboard's linters bring Go files of their own.
+ignore node_modules
+
 require (
 	github.com/beorn7/perks v1.0.1 // indirect
 	github.com/cespare/xxhash/v2 v2.3.0 // indirect
