@@ -201,3 +201,20 @@ func TestUnansweredKeyIsFollowedByUnkey(t *testing.T) {
 	mustFail(t, r.Key(soon()), "does not answer")
 	rigtest.Await(t, "T 0 follows on the same connection", func() bool { return len(link.Sent("T 0")) == 1 })
 }
+
+func TestRestoreOutlastsABrokenLink(t *testing.T) {
+	daemon := rigtest.StartDummy(t)
+	link := rigtest.NewLink(t, daemon)
+	r := open(t, link.Address, "")
+	must(t, r.Tune(14095600, 0))
+	const retune = "F 145000000"
+	link.Fake(retune)
+	restored := make(chan error)
+	go func() { restored <- r.Restore() }()
+	rigtest.Await(t, "it retunes", func() bool { return len(link.Sent(retune)) > 0 })
+	link.Mend() // the command that is under way stays unanswered
+	must(t, <-restored)
+	if hz := daemon.Ask("f"); hz != "145000000" {
+		t.Errorf("the rig was left on %s Hz", hz)
+	}
+}

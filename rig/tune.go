@@ -117,7 +117,8 @@ func (r *Rig) Restore() error {
 	if err := persist(r.checkReceiving); err != nil {
 		return err
 	}
-	if err := r.conn.use(r.found.apply); err != nil {
+	// This may be the last chance, and doing it twice does no harm.
+	if err := persist(func() error { return r.conn.use(r.found.apply) }); err != nil {
 		return fmt.Errorf("restoring the rig: %w", err)
 	}
 	r.found = nil
