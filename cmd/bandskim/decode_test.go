@@ -77,7 +77,7 @@ func TestAudioAsPeopleBringItDecodesLikeTheCleanFile(t *testing.T) {
 		t.Fatalf("the clean file gave %+v", clean)
 	}
 	for _, c := range []struct{ format, file, effects string }{
-		{"-r 44100 -b 24", "a.flac", ""}, {"-r 11025 -b 8", "a.wav", ""}, {"-e float -b 32", "a.wav", "vol 1e-4"},
+		{"-r 44100 -b 24", "a.flac", ""}, {"-r 8000 -b 8", "a.wav", ""}, {"-e float -b 32", "a.wav", "vol 1e-4"},
 		{"-r 48000", "a.wav", "remix 0 1"}, {"", "a.wav", "remix 1 1v-1"}, {"", "a.wav", "trim 0 13.5"}, {"", "a.wav", "pad 0 2"},
 	} {
 		conversion := c.format + " " + c.file + " " + c.effects

@@ -42,7 +42,7 @@ func protocol(family string, seconds, samples int, lowHz, highHz float64) gfsk.P
 		Name: fmt.Sprintf("%s-%d", strings.ToLower(family), seconds), Family: family, Period: time.Duration(seconds) * time.Second,
 		Tones: []int{0, 1, 3, 2}, Symbols: 160,
 		Sync:          []gfsk.Sync{{At: 0, Tones: a}, {At: 38, Tones: b}, {At: 76, Tones: a}, {At: 114, Tones: b}, {At: 152, Tones: a}},
-		SymbolSeconds: float64(samples) / 12000, StartSeconds: 1, MinDT: -1.5, MaxDT: 3, BT: 2, Ramp: 1.0 / 4, Spread: true,
+		SymbolSeconds: float64(samples) / 12000, StartSeconds: 1, MinDT: -1.5, MaxDT: 3, BT: 2, Ramp: 1.0 / 4, Spread: true, Thorough: true,
 	}
 	if seconds == 15 {
 		p.StartSeconds, p.MinDT, p.MaxDT = 0.5, -1, 2.5

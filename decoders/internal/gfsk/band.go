@@ -2,7 +2,6 @@ package gfsk
 
 import (
 	"math"
-	"slices"
 
 	"github.com/bandskim/bandskim/internal/dsp"
 )
@@ -137,7 +136,7 @@ func (b *band) blank() bool {
 		impulse = 5
 	)
 	from, to := int(b.first*float64(b.perSymbol))/block, int(b.last*float64(b.perSymbol))/block
-	b.power = slices.Grow(b.power[:0], to)[:to]
+	b.power = dsp.Resize(b.power, to)
 	for i := from; i < to; i++ {
 		b.power[i] = b.slice(i*block, (i+1)*block).energy()
 	}
@@ -147,7 +146,7 @@ func (b *band) blank() bool {
 		for i := at; i < min(at+neighbourhood, to); i += 4 {
 			b.sorted = append(b.sorted, b.power[i])
 		}
-		return quantile(b.sorted, 0.5)
+		return dsp.Quantile(b.sorted, 0.5)
 	}
 	var removed, kept float32
 	before, here := median(from), median(from)
@@ -166,33 +165,6 @@ func (b *band) blank() bool {
 		before, here = here, after
 	}
 	return removed > 0.05*kept
-}
-
-// quantile returns the value below which a share of x lies. It reorders x.
-func quantile(x []float32, share float64) float32 {
-	rank := int(share * float64(len(x)))
-	for low, high := 0, len(x)-1; low < high; {
-		pivot, i, j := x[rank], low, high
-		for i <= j {
-			for x[i] < pivot {
-				i++
-			}
-			for x[j] > pivot {
-				j--
-			}
-			if i <= j {
-				x[i], x[j] = x[j], x[i]
-				i, j = i+1, j-1
-			}
-		}
-		if j < rank {
-			low = i
-		}
-		if rank < i {
-			high = j
-		}
-	}
-	return x[rank]
 }
 
 // bin returns the index of the bin nearest to a pitch.

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/bandskim/bandskim/internal/dsp"
 )
 
 // baseline is the noise that FT8 reports are measured against: a smooth curve
@@ -24,7 +26,8 @@ func (b *baseline) fit(s *search) {
 		// The curve goes through this share of the rows in each segment.
 		segments, dips = 10, 0.12
 		// The stop band of a filter counts as no more than 43 dB down.
-		deepest = 5e-5
+		deepest   = 5e-5
+		flatShare = 0.93
 	)
 	first, last := s.row(s.pitchOf(lowHz)), s.row(s.pitchOf(highHz))
 	b.low, b.high = s.lowest+float64(first)/2, s.lowest+float64(last)/2
@@ -32,11 +35,17 @@ func (b *baseline) fit(s *search) {
 	if b.found = length >= 20; !b.found {
 		return
 	}
+	// A recording's spectrum falls away just below half its sample rate. That is
+	// not the receiver's noise, so the rows before it stand in.
+	skirt := max(s.row(s.pitchOf(flatShare*s.hzOf(s.lowest+float64(s.rows)/2))), first+length)
 	var design, logs []float64
 	for from := first; from+length <= last; from += length {
 		means := s.during[from : from+length]
+		if from+length > skirt {
+			means = s.during[skirt-length : skirt]
+		}
 		s.sorted = append(s.sorted[:0], means...)
-		limit := quantile(s.sorted, dips)
+		limit := dsp.Quantile(s.sorted, dips)
 		for i, mean := range means {
 			if mean <= limit {
 				x := 2*float64(from+i-first)/float64(last-first) - 1

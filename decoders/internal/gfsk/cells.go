@@ -69,7 +69,7 @@ func (c *cells) toneLevels(power []float32, guess float32) (level vector, usual 
 		}
 	}
 	sorted := level
-	usual = quantile(sorted[:c.tones], 0.4) + quietest
+	usual = dsp.Quantile(sorted[:c.tones], 0.4) + quietest
 	for lane := range level {
 		level[lane] = max(usual, level[lane]/chance)
 	}

@@ -26,7 +26,7 @@ func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
 	d.memory.advance(slot.Start, d.Period)
 	r.book, r.memory = d.book, &d.memory
 	// The top tones of a signal may hang over the edge of the passband.
-	found := r.receive(signal{slot.Re, slot.Im}, d.pitchOf(low), d.pitchOf(high)-float64(d.tones)/2, plans[min(max(slot.Depth, mode.Fast), mode.Deep)])
+	found := r.receive(signal{slot.Re, slot.Im}, d.pitchOf(low), d.pitchOf(high)-float64(d.tones)/2, d.plan(slot.Depth))
 
 	for _, h := range found {
 		d.Source.Learn(&h.payload, d.book, slot.Start)
@@ -37,7 +37,7 @@ func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
 	for _, h := range found {
 		decodes = append(decodes, mode.Decode{
 			Message: d.unpack(&h.payload, local), SNR: r.snr(h), DT: h.time*d.SymbolSeconds - d.StartSeconds,
-			AudioHz: d.Baseband.CenterHz + h.pitch/d.SymbolSeconds, Drift: h.drift / d.SymbolSeconds,
+			AudioHz: d.hzOf(h.pitch), Drift: h.drift / d.SymbolSeconds,
 			SpreadHz: h.spread / d.SymbolSeconds, Assisted: h.assisted,
 		})
 	}

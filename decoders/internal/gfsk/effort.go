@@ -59,3 +59,10 @@ var plans = map[mode.Depth]*plan{
 	mode.Normal: {efforts: []effort{cheap, hard}, passes: 4},
 	mode.Deep:   {efforts: []effort{cheap, hard, utmost}, passes: 6},
 }
+
+func (f *frame) plan(depth mode.Depth) *plan {
+	if f.Thorough {
+		depth++
+	}
+	return plans[min(max(depth, mode.Fast), mode.Deep)]
+}

@@ -129,15 +129,3 @@ func TestSoftKernelsMatchPlainGo(t *testing.T) {
 		})
 	}
 }
-
-func TestQuantileMatchesSorting(t *testing.T) {
-	in := inputs{rng: rand.New(rand.NewPCG(3, 4))}
-	for n := 1; n < 70; n++ {
-		x, share := in.normal(n), in.rng.Float64()
-		x[n/2] = x[0]
-		want := slices.Sorted(slices.Values(x))[int(share*float64(n))]
-		if got := quantile(x, share); got != want {
-			t.Errorf("%v of %d values: %v, want %v", share, n, got, want)
-		}
-	}
-}

@@ -69,6 +69,8 @@ type Protocol struct {
 	FittedNoise bool
 	// Spread measures the Doppler spread of each signal.
 	Spread bool
+	// Thorough goes one depth deeper than asked, for a mode so slow that it costs next to nothing.
+	Thorough bool
 	// Faintness lowers the threshold of the search, in standard deviations, for
 	// a mode that decodes with less energy in its sync symbols than FT8.
 	Faintness float32
@@ -133,6 +135,8 @@ func newFrame(p *Protocol) *frame {
 func (f *frame) timeOf(dt float64) float64 { return (f.StartSeconds + dt) / f.SymbolSeconds }
 
 func (f *frame) pitchOf(hz float64) float64 { return (hz - f.Baseband.CenterHz) * f.SymbolSeconds }
+
+func (f *frame) hzOf(pitch float64) float64 { return f.Baseband.CenterHz + pitch/f.SymbolSeconds }
 
 // values writes the bits that each symbol of a codeword carries, sync symbols too.
 func (f *frame) values(dst []int8, w *ldpc.Word) {

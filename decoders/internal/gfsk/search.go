@@ -91,17 +91,15 @@ func newSearch(f *frame, b *band) search {
 
 func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
 
-func resize[T any](s []T, n int) []T { return slices.Grow(s[:0], n)[:n] }
-
 // start prepares for signals whose tone 0 lies between two pitches.
 func (s *search) start(low, high float64) {
 	s.lowest = math.Floor(2*low)/2 - 0.5
 	s.rows = int(2*(high-s.lowest)) + 2*s.tones + 1
-	s.scores = resize(s.scores, s.rows*s.stride)
-	s.mean, s.level, s.stale = resize(s.mean, s.rows), resize(s.level, s.rows), resize(s.stale, s.rows)
-	s.during = resize(s.during, s.rows)
-	s.fresh = resize(s.fresh, s.rows)
-	s.floor = resize(s.floor, (s.rows+floorRows-1)/floorRows)
+	s.scores = dsp.Resize(s.scores, s.rows*s.stride)
+	s.mean, s.level, s.stale = dsp.Resize(s.mean, s.rows), dsp.Resize(s.level, s.rows), dsp.Resize(s.stale, s.rows)
+	s.during = dsp.Resize(s.during, s.rows)
+	s.fresh = dsp.Resize(s.fresh, s.rows)
+	s.floor = dsp.Resize(s.floor, (s.rows+floorRows-1)/floorRows)
 	s.from = max(0, int(math.Ceil(steps*(s.band.first-s.earliest))))
 	s.to = min(s.width, int(steps*(s.band.last-1-s.earliest)))
 	s.keyed = min(s.to, max(s.from+lanes, int(steps*(s.timeOf(0)+float64(s.Symbols-1)-s.earliest))))
@@ -206,7 +204,7 @@ func (s *search) estimateFloor() {
 		for r := from; r < min(from+reach, s.rows); r += 2 {
 			s.sorted = append(s.sorted, s.level[r])
 		}
-		return quantile(s.sorted, share)
+		return dsp.Quantile(s.sorted, share)
 	}
 	for i := range s.floor {
 		s.floor[i] = unbias * max(side((i+1)*floorRows-reach), side(i*floorRows))

@@ -27,7 +27,7 @@ func (s *smoother) apply(gain signal, bandwidth float64, above float32) {
 		s.noise = append(s.noise, power[i], power[len(power)-1-i])
 	}
 	const medianToMean = 1.44
-	noise := above * medianToMean * quantile(s.noise, 0.5)
+	noise := above * medianToMean * dsp.Quantile(s.noise, 0.5)
 
 	// Sums run inwards from each end, so that the peak does not swamp the skirts in float32.
 	edge := int(bandwidth * float64(half))

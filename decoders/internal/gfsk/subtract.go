@@ -100,7 +100,7 @@ func newSubtractor(f *frame, b *band) subtractor {
 
 // setTones fills in a signal's tones from its symbols' values.
 func (s *subtractor) setTones(h *heard, values []int8) {
-	h.tones = resize(h.tones, s.Symbols+2*margin)
+	h.tones = dsp.Resize(h.tones, s.Symbols+2*margin)
 	for i := range h.tones {
 		k := i - margin
 		h.tones[i] = s.Tones[values[min(max(k, 0), s.Symbols-1)]]
