@@ -6,6 +6,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/bandskim/bandskim/decoders"
 	"github.com/bandskim/bandskim/internal/testenv"
 )
 
@@ -17,6 +18,14 @@ func TestDialsMatchThePublishedTable(t *testing.T) {
 		}
 		if row["mode"] != "ALL" && !slices.ContainsFunc(Dials(row["mode"]), func(d Dial) bool { return d.Hz == hz }) {
 			t.Errorf("no %s dial at %v Hz", row["mode"], hz)
+		}
+	}
+}
+
+func TestEveryModeHasADial(t *testing.T) {
+	for _, m := range decoders.All() {
+		if len(Dials(m.Family)) == 0 {
+			t.Errorf("%s has no dial", m.Name)
 		}
 	}
 }

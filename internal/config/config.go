@@ -130,6 +130,10 @@ func (c *Config) Validate() error {
 	if err := c.Config.Validate(publish.Station{Call: c.Station.Call, Grid: c.Station.Grid}); err != nil {
 		return err
 	}
+	c.Beacon.Audio = expandHome(c.Beacon.Audio)
+	if c.Logs != nil {
+		c.Logs.Dir = expandHome(c.Logs.Dir)
+	}
 	if err := c.Beacon.Validate(c.Station.ForBeacon()); err != nil {
 		return err
 	}
@@ -177,9 +181,7 @@ func (c *Config) planReceiver(r plan.Config) error {
 		c.Collectors = append(c.Collectors, r)
 		return collector.Validate(r.Source)
 	}
-	if path, ok := strings.CutPrefix(r.Source, "file:"); ok {
-		r.Source = "file:" + expandHome(path)
-	}
+	r.Source = expandHome(r.Source)
 	r.Depth = cmp.Or(r.Depth, c.Station.Depth)
 	p, err := plan.New(r, c.Station.Region)
 	if err != nil {

@@ -76,6 +76,20 @@ start = 2026-01-31 12:00:00
 	}
 }
 
+func TestTildeIsTheHomeFolder(t *testing.T) {
+	home, err := os.UserHomeDir()
+	if err != nil {
+		t.Skip("this user has no home folder")
+	}
+	c, err := Parse([]byte("station.data_dir = '~/a'\nlogs.dir = '~/a'\nbeacon.audio = 'file:~/a'\nreceiver.source = 'file:~/a'"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if want := filepath.Join(home, "a"); c.Station.DataDir != want || c.Logs.Dir != want || c.Beacon.Audio != "file:"+want || c.Plans[0].Source != "file:"+want {
+		t.Errorf("%+v", c)
+	}
+}
+
 func TestErrorsSayWhatToChange(t *testing.T) {
 	for _, c := range []struct{ old, now, want string }{
 		{"center", "centre", `line 9: unknown key "centre" in [receiver]: did you mean "center"?`},

@@ -104,8 +104,11 @@ func (l *LogLevel) UnmarshalText(text []byte) error {
 	return nil
 }
 
-// expandHome reads a leading ~ as a shell would.
+// expandHome reads a leading ~ as a shell would, also after "file:".
 func expandHome(path string) string {
+	if rest, ok := strings.CutPrefix(path, "file:~"); ok {
+		return "file:" + expandHome("~"+rest)
+	}
 	if path == "~" || strings.HasPrefix(path, "~/") {
 		if home, err := os.UserHomeDir(); err == nil {
 			return filepath.Join(home, path[1:])
