@@ -1,7 +1,7 @@
 // Package broker connects to an MQTT broker, for the reporter and the collector.
 //
-// A Client is one connection and never reconnects. Its users make a new one,
-// since they know from the store what was delivered, and paho does not.
+// A Client or a subscription is one connection and never reconnects. Its users
+// make a new one, since only they know from the store what was delivered.
 package broker
 
 import (
@@ -29,6 +29,9 @@ import (
 
 // DefaultPrefix is the first level of every topic.
 const DefaultPrefix = "bandskim"
+
+// AtLeastOnce is QoS 1.
+const AtLeastOnce = 1
 
 const (
 	// answerTimeout bounds connecting, and the wait for each acknowledgement.
@@ -100,7 +103,6 @@ func (e Endpoint) Options(clientID string) (*paho.ClientOptions, error) {
 	if err != nil {
 		return nil, err
 	}
-	const mqtt311 = 4
 	options := paho.NewClientOptions().SetClientID(clientID).SetProtocolVersion(mqtt311).
 		SetUsername(username).SetPassword(password).SetTLSConfig(tlsConfig).SetAutoReconnect(false).
 		SetKeepAlive(keepAlive).SetConnectTimeout(answerTimeout).SetWriteTimeout(answerTimeout)
@@ -164,7 +166,7 @@ func readText(path string) ([]byte, error) {
 // RandomID returns a client id within the 23 bytes that every broker must accept.
 func RandomID() string { return "bandskim" + rand.Text()[:12] }
 
-// Client is one connection to a broker.
+// Client is one connection to a broker, for publishing.
 type Client struct {
 	paho.Client
 	lost  chan struct{}
@@ -208,14 +210,13 @@ func explain(host string, err error) error {
 	return fmt.Errorf("cannot connect to the broker at %s: %w", host, err)
 }
 
-// Lost returns a channel that is closed when the connection fails.
-func (c *Client) Lost() <-chan struct{} { return c.lost }
+func lost(cause error) error { return fmt.Errorf("lost the connection to the broker: %w", cause) }
 
 // Err returns why the connection failed, or nil while it stands.
 func (c *Client) Err() error {
 	select {
 	case <-c.lost:
-		return fmt.Errorf("lost the connection to the broker: %w", c.cause)
+		return lost(c.cause)
 	default:
 		return nil
 	}

@@ -14,15 +14,11 @@ import (
 	"sync"
 	"time"
 
-	paho "github.com/eclipse/paho.mqtt.golang"
-
 	"github.com/bandskim/bandskim/internal/broker"
 	"github.com/bandskim/bandskim/internal/store"
 )
 
 const (
-	// inboxSize bounds the messages that are received but not yet spooled.
-	inboxSize = 500
 	// commitSpacing is the time between commits, and between attempts on a full spool.
 	commitSpacing = 500 * time.Millisecond
 	// The pause before connecting again doubles from firstPause to longestPause.
@@ -88,41 +84,21 @@ func Check(ctx context.Context, options Options) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	settings, err := s.Options(broker.RandomID())
-	if err != nil {
+	ctx, end := context.WithCancel(ctx)
+	defer end()
+	granted := false
+	err = s.Subscribe(ctx, broker.Subscription{
+		ClientID: broker.RandomID(), Filters: s.filters(),
+		Granted: func() {
+			granted = true
+			end()
+		},
+		Take: func([]broker.Message) error { return nil },
+	})
+	if !granted {
 		return "", err
 	}
-	client, err := s.subscribe(ctx, settings.SetDefaultPublishHandler(func(paho.Client, paho.Message) {}))
-	if err != nil {
-		return "", err
-	}
-	client.Close()
 	return fmt.Sprintf("subscribed to %s/# at %s", s.prefix, s), nil
-}
-
-func (s source) subscribe(ctx context.Context, settings *paho.ClientOptions) (*broker.Client, error) {
-	client, err := broker.Connect(ctx, settings)
-	if err != nil {
-		return nil, err
-	}
-	const atLeastOnce, refused = 1, 0x80
-	filters := map[string]byte{}
-	for kind := range kinds {
-		filters[s.prefix+"/+/"+kind+"/#"] = atLeastOnce
-	}
-	token := client.SubscribeMultiple(filters, nil)
-	if err = client.Await(ctx, token); err == nil {
-		for filter, granted := range token.(*paho.SubscribeToken).Result() {
-			if granted == refused {
-				err = fmt.Errorf("the broker refused a subscription to %s: check its access rules", filter)
-			}
-		}
-	}
-	if err != nil {
-		client.Close()
-		return nil, err
-	}
-	return client, nil
 }
 
 // Run collects until ctx ends, connecting again whenever it must.
@@ -195,71 +171,33 @@ func (c *Collector) receive(ctx context.Context) {
 
 // session collects over one connection, and returns why that ended.
 func (c *Collector) session(ctx context.Context) error {
-	settings, err := c.source.Options(c.source.clientID)
-	if err != nil {
-		return err
-	}
-	ctx, end := context.WithCancel(ctx)
-	inbox := make(chan paho.Message, inboxSize)
-	settings.SetCleanSession(false).SetAutoAckDisabled(true).SetDefaultPublishHandler(func(_ paho.Client, m paho.Message) {
-		select {
-		case inbox <- m:
-		case <-ctx.Done():
-		}
+	defer c.update(func(s *Status) { s.Connected = false })
+	return c.source.Subscribe(ctx, broker.Subscription{
+		ClientID: c.source.clientID, Persistent: true, Filters: c.source.filters(), Longest: longestMessage,
+		Granted: func() {
+			c.log.Info("collecting", "broker", c.source.String())
+			c.update(func(s *Status) { s.Connected = true })
+		},
+		Take: func(messages []broker.Message) error { return c.keep(ctx, c.read(messages)) },
 	})
-	// What the session has saved up arrives before the subscription is confirmed.
-	var spooling sync.WaitGroup
-	spooling.Go(func() { c.spoolAll(ctx, inbox) })
-	client, err := c.source.subscribe(ctx, settings)
-	if err == nil {
-		defer client.Close()
-		c.log.Info("collecting", "broker", c.source.String())
-		c.update(func(s *Status) { s.Connected = true })
-		select {
-		case <-client.Lost():
-			err = client.Err()
-		case <-ctx.Done():
-			err = ctx.Err()
-		}
-		c.update(func(s *Status) { s.Connected = false })
-	}
-	end()
-	spooling.Wait()
-	return err
 }
 
-// spoolAll spools and acknowledges messages as they arrive. While the spool takes
-// no more, they stay with the broker.
-func (c *Collector) spoolAll(ctx context.Context, inbox <-chan paho.Message) {
-	for {
-		var messages []paho.Message
-		select {
-		case m := <-inbox:
-			messages = append(messages, m)
-		case <-ctx.Done():
-			return
-		}
-		for range len(inbox) {
-			messages = append(messages, <-inbox)
-		}
-		batch := c.read(messages)
-		for err := c.spool.add(batch); err != nil; err = c.spool.add(batch) {
-			c.update(func(s *Status) { s.LastError = "leaving messages with the broker: " + err.Error() })
-			if !sleep(ctx, commitSpacing) {
-				return
-			}
-		}
-		for _, m := range messages {
-			m.Ack()
+// keep spools a batch. While the spool takes no more, messages stay with the broker.
+func (c *Collector) keep(ctx context.Context, batch store.Batch) error {
+	for err := c.spool.add(batch); err != nil; err = c.spool.add(batch) {
+		c.update(func(s *Status) { s.LastError = "leaving messages with the broker: " + err.Error() })
+		if !sleep(ctx, commitSpacing) {
+			return ctx.Err()
 		}
 	}
+	return nil
 }
 
-func (c *Collector) read(messages []paho.Message) (batch store.Batch) {
+func (c *Collector) read(messages []broker.Message) (batch store.Batch) {
 	now := time.Now()
 	for _, m := range messages {
-		if err := readMessage(&batch, strings.TrimPrefix(m.Topic(), c.source.prefix+"/"), m.Payload(), now); err != nil {
-			c.reject(fmt.Errorf("a message on %.100q was not stored: %w", m.Topic(), err))
+		if err := readMessage(&batch, strings.TrimPrefix(m.Topic, c.source.prefix+"/"), m.Payload, now); err != nil {
+			c.reject(fmt.Errorf("a message on %.100q was not stored: %w", m.Topic, err))
 		}
 	}
 	return batch

@@ -23,7 +23,6 @@ const (
 // BenchmarkFleet has 200 stations send 2,000 spots a second for 15 s through
 // mosquitto to the real program, and fails if one is lost. It runs with the
 // broker's defaults, and with the advised settings while the collector is killed.
-// The defaults bear a stall of only half a second, so they need an idle machine.
 func BenchmarkFleet(b *testing.B) {
 	program := testenv.BuildBandskim(b)
 	b.Run("steady", func(b *testing.B) {
@@ -33,7 +32,7 @@ func BenchmarkFleet(b *testing.B) {
 	})
 	b.Run("killed", func(b *testing.B) {
 		for b.Loop() {
-			runFleet(b, program, brokertest.Start(b, "max_queued_messages 1000000", "max_inflight_messages 1000"), 10)
+			runFleet(b, program, brokertest.Start(b, "max_queued_messages 1000000"), 10)
 		}
 	})
 }

@@ -45,7 +45,7 @@ func readMessage(batch *store.Batch, topic string, payload []byte, now time.Time
 		return errors.New("the topic is not that of a record")
 	}
 	if len(payload) > longestMessage {
-		return fmt.Errorf("it has %d bytes, and the limit is %d", len(payload), longestMessage)
+		return fmt.Errorf("it is over the limit of %d bytes", longestMessage)
 	}
 	return kinds[levels[1]](batch, envelope{levels[0], payload, now})
 }

@@ -61,3 +61,11 @@ func parseSource(text string) (source, error) {
 	s.URL = (&url.URL{Scheme: u.Scheme, User: u.User, Host: u.Host}).String()
 	return s, nil
 }
+
+// filters returns the topics that carry records.
+func (s source) filters() (filters []string) {
+	for kind := range kinds {
+		filters = append(filters, s.prefix+"/+/"+kind+"/#")
+	}
+	return filters
+}

@@ -21,7 +21,7 @@ var errSpoolFull = errors.New("the store is not keeping up")
 
 // spool holds records between their acknowledgement and their commit.
 //
-// A broker sends only some 20 messages ahead of the acknowledgements, and drops
+// Some brokers send only 20 or so messages ahead of the acknowledgements, and drop
 // messages when 1,000 are queued. So acknowledging must not wait for the disk.
 // Records are instead appended to a file without a sync, which costs microseconds
 // and outlives the process. Two files take turns: one fills while the records

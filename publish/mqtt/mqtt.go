@@ -19,7 +19,6 @@ import (
 )
 
 const (
-	atLeastOnce = 1
 	// statusRefresh is how often "online" is said again. After a power cut, the
 	// will of the old connection can arrive later than the new one's status.
 	statusRefresh = time.Minute
@@ -65,7 +64,7 @@ func (r *reporter) connect(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		options.SetBinaryWill(r.root+"/status", r.status("offline"), atLeastOnce, true)
+		options.SetBinaryWill(r.root+"/status", r.status("offline"), broker.AtLeastOnce, true)
 		if r.client, err = broker.Connect(ctx, options); err != nil {
 			return err
 		}
@@ -86,7 +85,7 @@ func (r *reporter) status(state string) []byte {
 }
 
 func (r *reporter) announce(ctx context.Context, state string) error {
-	return r.client.Await(ctx, r.client.Publish(r.root+"/status", atLeastOnce, true, r.status(state)))
+	return r.client.Await(ctx, r.client.Publish(r.root+"/status", broker.AtLeastOnce, true, r.status(state)))
 }
 
 // publish sends all records before it waits for any, so that a distant broker
@@ -124,7 +123,7 @@ func (r *reporter) publishOne(record publish.Record) paho.Token {
 		topic, payload := r.feed.message(s, r.station)
 		r.client.Publish(topic, feedQoS, false, payload)
 	}
-	return r.client.Publish(topic, atLeastOnce, false, payload)
+	return r.client.Publish(topic, broker.AtLeastOnce, false, payload)
 }
 
 func (r *reporter) message(record publish.Record) (topic string, payload []byte, err error) {

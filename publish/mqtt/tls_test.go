@@ -1,6 +1,7 @@
 package mqtt
 
 import (
+	"context"
 	"crypto/ecdsa"
 	"crypto/elliptic"
 	"crypto/rand"
@@ -17,6 +18,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/bandskim/bandskim/internal/broker"
 	"github.com/bandskim/bandskim/internal/broker/brokertest"
 	"github.com/bandskim/bandskim/internal/testenv"
 	"github.com/bandskim/bandskim/publish/internal/sample"
@@ -62,6 +64,17 @@ func TestTLSWithCertificateAndPassword(t *testing.T) {
 		Username: "shack", PasswordFile: writeFile(t, []byte("\ufeffhunter2\r\n")),
 	}
 	sample.SendAll(t, sample.Open(t, &good), sample.FT8())
+
+	// A collector logs in with the same settings, but not through paho.
+	granted := false
+	ctx, end := context.WithCancel(t.Context())
+	defer end()
+	if err := good.endpoint().Subscribe(ctx, broker.Subscription{ClientID: "club", Filters: []string{"none"}, Granted: func() {
+		granted = true
+		end()
+	}}); !granted {
+		t.Errorf("subscribing: %v", err)
+	}
 
 	for want, change := range map[string]func(*Config){
 		"logged in to tls://127": func(c *Config) { c.URL, c.Username, c.PasswordFile = "tls://shack:hunter2@"+b.Address, "", "" },
