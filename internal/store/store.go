@@ -76,26 +76,36 @@ type Status struct {
 
 // Open opens a store for writing, making or upgrading it as needed. If the
 // disk is too full for that, the store is in memory and its Status says why.
+// What it holds goes to the disk when there is room.
 func Open(options Options) (*Store, error) {
 	options.Log = cmp.Or(options.Log, slog.Default())
 	if options.Now == nil {
 		options.Now = time.Now
 	}
 	s := newStore(options)
-	if err := s.attach(); err != nil {
+	err := s.attach()
+	if err == nil {
+		err = s.start()
+	}
+	if err != nil {
 		return nil, errors.Join(err, s.unlock())
 	}
+	return s, nil
+}
+
+// start runs the writer on the attached database, or else closes that.
+func (s *Store) start() error {
 	w, err := newWriter(s)
 	if err != nil {
-		return nil, errors.Join(fmt.Errorf("reading the store in %s: %w", options.Dir, err), s.database.close(), s.unlock())
+		return errors.Join(fmt.Errorf("reading the store in %s: %w", s.options.Dir, err), s.database.close())
 	}
 	s.close = sync.OnceValue(func() error {
 		close(s.stop)
 		<-s.stopped
-		return errors.Join(w.failure, s.database.close(), s.unlock())
+		return errors.Join(w.failure, w.closeMirror(), s.database.close(), s.unlock())
 	})
 	go w.run()
-	return s, nil
+	return nil
 }
 
 // OpenReadOnly opens a store for queries alone, while its station may be running.
@@ -136,7 +146,7 @@ func (s *Store) attach() (err error) {
 		if !noRoom || s.options.Guest {
 			return err
 		}
-		s.diskErr = fmt.Errorf("the disk is full or failing, so nothing is stored: make room in %s, then restart (%w)", s.options.Dir, err)
+		s.diskErr = fmt.Errorf("the disk is full or failing, so spots are only in memory: make room in %s (%w)", s.options.Dir, err)
 		s.options.Log.Error("decoding and reporting go on without the store", "error", s.diskErr)
 	}
 	s.status.InMemory = true
@@ -149,7 +159,7 @@ func (s *Store) attachFile() (err error) {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return fmt.Errorf("cannot make data_dir: %w", err)
 	}
-	if !s.options.Guest {
+	if !s.options.Guest && s.lock == nil {
 		if s.lock, err = lockStation(dir); err != nil {
 			return err
 		}

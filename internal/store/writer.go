@@ -35,6 +35,8 @@ type writer struct {
 	heldSize int
 	lost     int64
 	failure  error
+	// mirror is the store on a disk that was full at the start, once it has room.
+	mirror *Store
 }
 
 func newWriter(s *Store) (w *writer, err error) {
@@ -71,6 +73,9 @@ func (w *writer) run() {
 			if w.failure != nil {
 				w.commit(true)
 			}
+			if w.diskErr != nil && w.mirror == nil {
+				w.openMirror()
+			}
 		case <-chores.C:
 			chores.Reset(w.doChores())
 		case <-w.stop:
@@ -103,6 +108,7 @@ func (w *writer) commit(tryDisk bool) {
 	if w.failure != nil {
 		w.hold(batches)
 	}
+	w.copyToMirror(batches...)
 	w.publishStatus()
 	for i, a := range additions {
 		if a.done != nil {
@@ -223,5 +229,9 @@ func (w *writer) publishStatus() {
 	w.status.Held, w.status.Lost, w.status.Error = w.heldSize, w.lost, ""
 	if err := cmp.Or(w.failure, w.diskErr); err != nil {
 		w.status.Error = err.Error()
+	}
+	if w.mirror != nil {
+		disk := w.mirror.Status()
+		w.status.Held, w.status.Lost, w.status.Error = disk.Held, disk.Lost, cmp.Or(disk.Error, mirrored)
 	}
 }
