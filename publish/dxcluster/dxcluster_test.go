@@ -152,6 +152,13 @@ func TestLineEnds(t *testing.T) {
 	}
 }
 
+func TestKeepAlivesAreNoLine(t *testing.T) {
+	const noOperation = "\xff\xf1"
+	if got := readLines([]byte(strings.Repeat(noOperation, longestLine) + "bye\r\n")); !slices.Equal(got, []string{"bye"}) {
+		t.Errorf("got %q", got)
+	}
+}
+
 func FuzzLines(f *testing.F) {
 	f.Add([]byte("\xff\xfa\x18\x00\xff\xff\xff\xf0K1ABC\x7f\r\n\x1b[2J\n"))
 	f.Fuzz(func(t *testing.T, input []byte) {

@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"errors"
 	"io"
+	"time"
 )
 
 // Telnet's commands, from RFC 854.
@@ -34,14 +35,20 @@ func (r *lineReader) next() (string, error) {
 	const backspace, del = 8, 127
 	var line []byte
 	var skip commandSkipper
-	for range longestLine {
+	for length, skipped := 0, 0; length < longestLine; {
 		b, err := r.in.ReadByte()
 		if err != nil {
 			return "", err
 		}
 		if skip.takes(b) {
+			// A client may send only keep-alives for months, so commands have a
+			// limit to their rate, and none to their number.
+			if skipped++; skipped%longestLine == 0 {
+				time.Sleep(commandSpacing)
+			}
 			continue
 		}
+		length++
 		endsPair := r.afterCR && b == '\n'
 		r.afterCR = b == '\r'
 		switch {
