@@ -44,7 +44,7 @@ func (f Filter) Public(station Station, r Record) bool {
 		// The messages that exist to pair a hash with a locator are let through.
 		return false
 	}
-	return isCallsign(s.Call) && !placeholder.Is(s.Call) && s.Call != station.Call
+	return (isCallsign(s.Call) || isTelemetry(s)) && !placeholder.Is(s.Call) && s.Call != station.Call
 }
 
 func (f Filter) allows(assisted, replayed, byDefault bool) bool {
@@ -75,8 +75,13 @@ var (
 	callPattern = sync.OnceValue(func() *regexp.Regexp {
 		return regexp.MustCompile(`^([A-Z0-9]{1,4}/)?([A-Z]{1,3}|[0-9][A-Z]{1,2})[0-9][A-Z0-9]{0,8}[A-Z](/[A-Z0-9]{1,4}){0,2}$`)
 	})
+	// Balloons send their measurements in WSPR as calls from blocks that no country
+	// has, and are tracked through WSPRnet.
+	telemetryPattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[01Q][A-Z0-9][0-9][A-Z]{3}$`) })
 	// Listeners need no licence, and report under names such as "SWL-JN88".
 	listenerPattern = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[A-Z0-9][A-Z0-9/_-]{2,19}$`) })
 )
 
 func isCallsign(call string) bool { return callPattern().MatchString(call) }
+
+func isTelemetry(s *spot.Spot) bool { return s.DBm != nil && telemetryPattern().MatchString(s.Call) }

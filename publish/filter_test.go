@@ -16,17 +16,19 @@ func TestOnlySoundSpotsGoPublic(t *testing.T) {
 		change              func(*spot.Spot)
 		byDefault, ifChosen bool
 	}{
-		"plain":                  {func(*spot.Spot) {}, true, true},
-		"our own":                {func(s *spot.Spot) { s.Station = sample.Station.Call }, true, true},
-		"hash with its locator":  {func(s *spot.Spot) { s.Hashed = true }, true, true},
-		"assisted":               {func(s *spot.Spot) { s.Assisted = true }, false, true},
-		"replayed":               {func(s *spot.Spot) { s.Replayed = true }, false, true},
-		"collected":              {func(s *spot.Spot) { s.Station = "G4ABC" }, false, false},
-		"unchecked":              {func(s *spot.Spot) { s.Unchecked = true }, false, false},
-		"no frequency":           {func(s *spot.Spot) { s.FreqHz = 0 }, false, false},
-		"hash alone":             {func(s *spot.Spot) { s.Hashed, s.Grid = true, "" }, false, false},
-		"hash, recalled locator": {func(s *spot.Spot) { s.Hashed, s.GridRecalled = true, true }, false, false},
-		"our own beacon":         {func(s *spot.Spot) { s.Call = sample.Station.Call }, false, false},
+		"plain":                    {func(*spot.Spot) {}, true, true},
+		"our own":                  {func(s *spot.Spot) { s.Station = sample.Station.Call }, true, true},
+		"hash with its locator":    {func(s *spot.Spot) { s.Hashed = true }, true, true},
+		"balloon telemetry":        {func(s *spot.Spot) { s.Call, s.DBm = "103ABC", new(10) }, true, true},
+		"the same, from no beacon": {func(s *spot.Spot) { s.Call = "103ABC" }, false, false},
+		"assisted":                 {func(s *spot.Spot) { s.Assisted = true }, false, true},
+		"replayed":                 {func(s *spot.Spot) { s.Replayed = true }, false, true},
+		"collected":                {func(s *spot.Spot) { s.Station = "G4ABC" }, false, false},
+		"unchecked":                {func(s *spot.Spot) { s.Unchecked = true }, false, false},
+		"no frequency":             {func(s *spot.Spot) { s.FreqHz = 0 }, false, false},
+		"hash alone":               {func(s *spot.Spot) { s.Hashed, s.Grid = true, "" }, false, false},
+		"hash, recalled locator":   {func(s *spot.Spot) { s.Hashed, s.GridRecalled = true, true }, false, false},
+		"our own beacon":           {func(s *spot.Spot) { s.Call = sample.Station.Call }, false, false},
 	} {
 		r := sample.FT8(c.change)
 		if got := (publish.Filter{}).Public(sample.Station, r); got != c.byDefault {

@@ -11,6 +11,9 @@ import (
 type Policy struct {
 	// Wants says whether a record should go to this destination.
 	Wants func(Record) bool
+	// NoiseIsCue says that noise readings are wanted only because they mark the
+	// end of a slot, and do not count as sent.
+	NoiseIsCue bool
 
 	// Key names what the destination wants to hear of only once. Of the spots with
 	// one key in one slot, the best is sent. If it is nil, every spot is sent.

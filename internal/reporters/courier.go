@@ -172,17 +172,16 @@ func (c *courier) attempt(ctx context.Context, head int64) {
 	c.tend = time.Now().Add(c.queue.policy.Tend)
 	c.queue.remove(done)
 	c.account(head)
+	accepted := c.queue.reports(records[:done])
 	var refusal *publish.RefusedError
 	if errors.As(err, &refusal) {
 		c.log.Warn("not all was accepted", "reason", refusal.Reason)
 		c.update(func(s *Status) {
 			s.Refused, s.LastError, s.LastErrorTime = s.Refused+int64(refusal.Count), refusal.Reason, time.Now()
 		})
-		c.delivered(done, done-refusal.Count)
-		err = nil
-	} else {
-		c.delivered(done, done)
+		accepted, err = accepted-refusal.Count, nil
 	}
+	c.delivered(done, accepted)
 	switch {
 	case err == nil:
 		c.succeed()

@@ -144,5 +144,15 @@ func (q *queue) batch(now time.Time, hurry bool) (records []publish.Record) {
 	return records
 }
 
+// reports counts the records that are more than a cue to the reporter.
+func (q *queue) reports(records []publish.Record) (n int) {
+	for _, r := range records {
+		if r.Noise == nil || !q.policy.NoiseIsCue {
+			n++
+		}
+	}
+	return n
+}
+
 // remove forgets the leading n records.
 func (q *queue) remove(n int) { q.items = slices.Delete(q.items, 0, n) }

@@ -49,7 +49,7 @@ func channelOf(record publish.Record) channel {
 
 func (r *reporter) Policy() publish.Policy {
 	// Listeners take every decode as fresh. An hour outlasts the longest slot.
-	return publish.Policy{Wants: r.wants, MaxAge: time.Hour, Backoff: heartbeatSpacing, Tend: time.Second}
+	return publish.Policy{Wants: r.wants, NoiseIsCue: true, MaxAge: time.Hour, Backoff: heartbeatSpacing, Tend: time.Second}
 }
 
 // wants takes noise readings too: they come every slot, and so keep a quiet

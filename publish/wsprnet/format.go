@@ -18,8 +18,12 @@ var modeCodes = map[string]int{
 	"fst4w-120": 3, "fst4w-300": 5, "fst4w-900": 15, "fst4w-1800": 30,
 }
 
-// wsprCode is what the server assumes when a line's mode cannot be read.
-const wsprCode = 2
+const (
+	// wsprCode is what the server assumes when a line's mode cannot be read.
+	wsprCode = 2
+	// centreHz is above the dial. WSPRnet knows a receiver by the middle of its band.
+	centreHz = 1500
+)
 
 // Line returns a spot as a line of WSPRnet's bulk format, without a line end.
 // It returns false unless the spot is a WSPR or FST4W beacon with a known call
@@ -62,9 +66,6 @@ func bulkFile(spots []*spot.Spot) string {
 
 // singleForm returns the form that posts one spot.
 func singleForm(s *spot.Spot, call, grid, version string) url.Values {
-	const centreHz = 1500 // WSPRnet knows a receiver by the middle of its band
-	whole := func(n int64) []string { return []string{strconv.FormatInt(n, 10)} }
-	megahertz := func(hz float64) []string { return []string{fmt.Sprintf("%.6f", hz/1e6)} }
 	return url.Values{
 		"function": {"wspr"}, "version": {version}, "mode": whole(int64(modeCodes[s.Mode])),
 		"date": {s.Time.UTC().Format("060102")}, "time": {s.Time.UTC().Format("1504")},
@@ -73,6 +74,20 @@ func singleForm(s *spot.Spot, call, grid, version string) url.Values {
 		"rcall": {call}, "rgrid": {grid}, "rqrg": megahertz(s.DialHz + centreHz),
 	}
 }
+
+// statusForm returns the form that says a receiver is listening. Its other
+// fields say that it does not transmit.
+func statusForm(n *spot.Noise, call, grid, version string) url.Values {
+	centre := megahertz(n.DialHz + centreHz)
+	return url.Values{
+		"function": {"wsprstat"}, "version": {version}, "mode": whole(int64(modeCodes[n.Mode])),
+		"rcall": {call}, "rgrid": {grid}, "rqrg": centre, "tpct": {"0"}, "tqrg": centre, "dbm": {"0"},
+	}
+}
+
+func whole(n int64) []string { return []string{strconv.FormatInt(n, 10)} }
+
+func megahertz(hz float64) []string { return []string{fmt.Sprintf("%.6f", hz/1e6)} }
 
 // softwareName fits the ten characters of WSPRnet's version column.
 func softwareName(version string) string {

@@ -30,6 +30,7 @@ const (
 	defaultURL = "http://wsprnet.org"
 	bulkPath   = "/meptspots.php"
 	singlePath = "/post/"
+	formType   = "application/x-www-form-urlencoded"
 
 	// bulkLines is far below the 999 at which the server silently cuts a file,
 	// because it can take 2 s a spot, and all must fit in defaultTimeout.
@@ -96,7 +97,10 @@ func (c *Config) Open(station publish.Station) (publish.Reporter, error) {
 		return nil, err
 	}
 	site, err := c.site()
-	return &reporter{site: site, filter: c.Filter, station: station, client: newClient(cmp.Or(c.Timeout.Std(), defaultTimeout))}, err
+	return &reporter{
+		site: site, filter: c.Filter, station: station,
+		client: newClient(cmp.Or(c.Timeout.Std(), defaultTimeout)), told: map[string]time.Time{},
+	}, err
 }
 
 func newClient(timeout time.Duration) *http.Client {
@@ -116,11 +120,13 @@ type reporter struct {
 	filter  publish.Filter
 	station publish.Station
 	client  *http.Client
+	// told holds the last slot of each band that the site has been told of.
+	told map[string]time.Time
 }
 
 func (r *reporter) Policy() publish.Policy {
 	return publish.Policy{
-		Wants: r.wants,
+		Wants: func(record publish.Record) bool { return r.wants(record) || endsSlot(record) }, NoiseIsCue: true,
 		// The server takes one call in several modes for duplicates.
 		Key: func(s *spot.Spot) string { return s.Call + " " + wire.Band(s) },
 		// A small computer may take 20 s over a slot's bands. They go in one upload.
@@ -133,16 +139,17 @@ func (r *reporter) wants(record publish.Record) bool {
 	return r.filter.Public(r.station, record) && isBeacon(record.Spot)
 }
 
-// Send makes one request, for as many of the leading records as can share it.
-func (r *reporter) Send(ctx context.Context, records []publish.Record) (int, error) {
+// Send makes one upload, of as many of the leading records as can share it.
+// Then it posts a status for each of their slots that had no spot.
+func (r *reporter) Send(ctx context.Context, records []publish.Record) (taken int, err error) {
 	spots, taken := r.leading(records)
-	if len(spots) == 0 {
-		return taken, nil
+	if len(spots) > 0 {
+		var done bool
+		if done, err = r.upload(ctx, spots); !done {
+			return 0, err
+		}
 	}
-	done, err := r.upload(ctx, spots)
-	if !done {
-		return 0, err
-	}
+	r.postStatuses(ctx, r.emptySlots(records, taken))
 	return taken, err
 }
 
@@ -169,7 +176,7 @@ func (r *reporter) body(spots []*spot.Spot) (page, contentType string, body io.R
 	grid, version := wire.HeardAt(spots[0], r.station), softwareName(r.station.Version)
 	if !fitsBulk(spots[0]) {
 		form := singleForm(spots[0], r.station.Call, grid, version)
-		return singlePath, "application/x-www-form-urlencoded", strings.NewReader(form.Encode())
+		return singlePath, formType, strings.NewReader(form.Encode())
 	}
 	// Writing to a buffer cannot fail.
 	var buffer bytes.Buffer
@@ -187,13 +194,7 @@ func (r *reporter) upload(ctx context.Context, spots []*spot.Spot) (done bool, e
 	var written atomic.Bool
 	ctx = httptrace.WithClientTrace(ctx, &httptrace.ClientTrace{WroteHeaders: func() { written.Store(true) }})
 	page, contentType, body := r.body(spots)
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, r.site.JoinPath(page).String(), body)
-	if err != nil {
-		return false, err
-	}
-	request.Header.Set("Content-Type", contentType)
-	request.Header.Set("User-Agent", "bandskim/"+r.station.Version)
-	response, err := r.client.Do(request)
+	response, err := r.post(ctx, page, contentType, body)
 	var reply []byte
 	if err == nil {
 		defer response.Body.Close()
@@ -209,6 +210,16 @@ func (r *reporter) upload(ctx context.Context, spots []*spot.Spot) (done bool, e
 		return false, &publish.PauseError{Err: fmt.Errorf("WSPRnet did not answer within %v", r.client.Timeout), Pause: r.client.Timeout / 2}
 	}
 	return false, unreachable(err)
+}
+
+func (r *reporter) post(ctx context.Context, page, contentType string, body io.Reader) (*http.Response, error) {
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, r.site.JoinPath(page).String(), body)
+	if err != nil {
+		return nil, err
+	}
+	request.Header.Set("Content-Type", contentType)
+	request.Header.Set("User-Agent", "bandskim/"+r.station.Version)
+	return r.client.Do(request)
 }
 
 // unreachable drops the URL from an error, since it may hold a password.

@@ -71,6 +71,32 @@ func TestWhatIsUploaded(t *testing.T) {
 	}
 }
 
+func TestAnEmptySlotPostsOneStatus(t *testing.T) {
+	config, requests := recorder(t)
+	config.Replayed = new(true)
+	slot := time.Now().Add(-2 * time.Minute)
+	noise := func(band string, change func(*spot.Noise)) publish.Record {
+		n := &spot.Noise{Time: slot, Mode: "wspr", Band: band, DialHz: 7038600}
+		change(n)
+		return publish.Record{Noise: n}
+	}
+	same := func(*spot.Noise) {}
+	sample.SendAll(t, sample.Open(t, config),
+		noise("20m", same), sample.WSPR(func(s *spot.Spot) { s.Time = slot }), noise("20m", same),
+		noise("40m", same), noise("40m", func(n *spot.Noise) { n.Mode = "fst4w-120" }),
+		noise("30m", func(n *spot.Noise) { n.Mode = "ft8" }),
+		noise("17m", func(n *spot.Noise) { n.Replayed = true }),
+		noise("15m", func(n *spot.Noise) { n.Time = slot.Add(-time.Hour) }),
+	)
+	if len(requests) != 2 || !strings.Contains(<-requests, "K1ABC") {
+		t.Fatal("want one upload and one status")
+	}
+	const want = "POST /post/ dbm=0&function=wsprstat&mode=2&rcall=W1XYZ&rgrid=FN42hn&rqrg=7.040100&tpct=0&tqrg=7.040100&version=bsk-1.0"
+	if got := <-requests; got != want {
+		t.Errorf("got\n%s\nwant\n%s", got, want)
+	}
+}
+
 func TestLongBacklogsAreSplit(t *testing.T) {
 	config, requests := recorder(t)
 	records := make([]publish.Record, 1100)
