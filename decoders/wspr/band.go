@@ -2,7 +2,6 @@ package wspr
 
 import (
 	"math"
-	"slices"
 
 	"github.com/bandskim/bandskim/internal/dsp"
 )
@@ -24,8 +23,8 @@ type band struct {
 	// floor is the noise power of a symbol's mean, for each whole baud from -128.
 	floor [symbolSamples]float32
 
-	power  []float32 // of the spectrum, with 0 Hz in the middle
-	sorted []float32 // scratch
+	power    []float32 // of the spectrum, with 0 Hz in the middle
+	positive []float32 // scratch
 }
 
 func newBand() *band {
@@ -88,17 +87,13 @@ func (b *band) transform() {
 
 // quantile returns the value that a share of the positive values lie below, or zero.
 func (b *band) quantile(values []float32, share float64) float32 {
-	b.sorted = b.sorted[:0]
+	b.positive = b.positive[:0]
 	for _, v := range values {
 		if v > 0 {
-			b.sorted = append(b.sorted, v)
+			b.positive = append(b.positive, v)
 		}
 	}
-	if len(b.sorted) == 0 {
-		return 0
-	}
-	slices.Sort(b.sorted)
-	return b.sorted[int(share*float64(len(b.sorted)))]
+	return dsp.Quantile(b.positive, share)
 }
 
 // blank weights down the few samples of each lightning crash or click.
@@ -151,17 +146,19 @@ func (b *band) level() {
 		signalLimit = 3.5 // a bin this far above the rest holds a signal
 		// The level of steady noise is measured to 12%, so less than this means nothing.
 		raised = 1.4
+		// A loud signal leaks up to this share of its power into every bin, by fits and starts.
+		leakage = 3e-4
 	)
 	b.weigh(b.spectrum)
-	var levels [bandSymbols]float32
+	var levels, totals [bandSymbols]float32
 	for k := range levels {
 		s, p := b.spectrum.cut(k*symbolSamples, (k+1)*symbolSamples), b.power[:symbolSamples]
 		dsp.NewFFT(symbolSamples).Forward(s.re, s.im)
 		dsp.Power(p, s.re, s.im)
 		clear(p[usableBauds : symbolSamples-usableBauds])
-		levels[k] = trimmedMean(p, signalLimit)
+		levels[k], totals[k] = trimmedMean(p, signalLimit), dsp.Sum(p)
 	}
-	usual := b.quantile(levels[:], 0.4)
+	usual := max(b.quantile(levels[:], 0.4), leakage*b.quantile(totals[:], 0.9))
 	for k, level := range levels {
 		if level > raised*usual {
 			w := b.weight[k*symbolSamples:][:symbolSamples]

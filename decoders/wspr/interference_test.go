@@ -99,6 +99,15 @@ func TestHumSidebandsAreOneSpot(t *testing.T) {
 	modetest.Expect(t, modetest.Hear(wspr2, slot), 0.2, s)
 }
 
+func TestLoudSignalsAreTimedRight(t *testing.T) {
+	for seed, m := range []*mode.Mode{wspr15, wspr2, wspr2, wspr2} {
+		s := modetest.Signal{Text: "K1ABC FN42 37", SNR: 60, DT: 0.2 * float64(seed), AudioHz: m.AudioHz}
+		if d := modetest.Hear(m, modetest.Slot(t, m, seed, s)); len(d) != 1 || math.Abs(d[0].DT-s.DT) > 0.1 {
+			t.Errorf("%+v gives %+v", s, d)
+		}
+	}
+}
+
 func TestSlotsWithoutNoise(t *testing.T) {
 	slot := modetest.Slot(t, wspr2, 8)
 	samples := signal{slot.Re, slot.Im}
@@ -114,7 +123,7 @@ func TestSlotsWithoutNoise(t *testing.T) {
 	samples.clear()
 	tx, _ := wspr2.Encode("K1ABC FN42 37")
 	tx.Modulator(10, wspr2.Baseband.Rate).ReadComplex(slot.Re[375:], slot.Im[375:])
-	if d := modetest.Hear(wspr2, slot); len(d) != 1 || d[0].Text != tx.Text || !(d[0].SNR > 15 && d[0].SNR < 100) {
+	if d := modetest.Hear(wspr2, slot); len(d) != 1 || d[0].Text != tx.Text || !(d[0].SNR > 25 && d[0].SNR < 100 && math.Abs(d[0].DT) < 0.01) {
 		t.Errorf("a clean signal gives %+v", d)
 	}
 }

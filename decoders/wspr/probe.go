@@ -106,10 +106,12 @@ func (p *probe) observe(t track) {
 	phasors := p.align(t)
 	var before, after [lanes]float32
 	p.sumsAt(&before, t.edge(0))
+	// Without this a longer symbol would seem stronger, and a loud signal stretched.
+	perLength := float32(1 / (t.edge(1) - t.edge(0)))
 	for k := range p.tones {
 		p.sumsAt(&after, t.edge(k+1))
 		for i := range before {
-			before[i] = after[i] - before[i]
+			before[i] = (after[i] - before[i]) * perLength
 		}
 		derotate(&p.tones[k], &before, phasors, k)
 		before = after
