@@ -6,6 +6,7 @@ import (
 	"encoding/hex"
 	"fmt"
 	"math"
+	"strings"
 	"time"
 )
 
@@ -62,7 +63,8 @@ type Spot struct {
 }
 
 // Identify sets ID to 16 hexadecimal digits that depend on who heard what, when
-// and where in the band. Skimming a recording again gives the same IDs.
+// and where in the band. Skimming a recording again gives the same IDs, even
+// if a hashed call has been learned since.
 func (s *Spot) Identify() {
 	hz := s.FreqHz
 	if hz == 0 {
@@ -74,6 +76,15 @@ func (s *Spot) Identify() {
 		pingMs = int64(math.Round(s.DT * 1000))
 	}
 	sum := sha256.Sum256(fmt.Appendf(nil, "%q %q %q %d %q %q %d %d", s.Station, s.Receiver, s.File,
-		s.Time.UnixMilli(), s.Mode, s.Message, int64(math.Round(hz)), pingMs))
+		s.Time.UnixMilli(), s.Mode, withoutHashes(s.Message), int64(math.Round(hz)), pingMs))
 	s.ID = hex.EncodeToString(sum[:8])
+}
+
+// withoutHashes returns a message as it prints when no hashed call is known.
+func withoutHashes(message string) string {
+	before, rest, _ := strings.Cut(message, "<")
+	if _, after, closed := strings.Cut(rest, ">"); closed {
+		return before + "<...>" + withoutHashes(after)
+	}
+	return message
 }

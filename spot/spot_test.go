@@ -35,6 +35,20 @@ func TestIDIsStable(t *testing.T) {
 	}
 }
 
+func TestIDSurvivesLearningAHash(t *testing.T) {
+	id := func(message string) string {
+		s := Spot{Message: message}
+		s.Identify()
+		return s.ID
+	}
+	if id("<...> <...> R 570007 JO22DB") != id("<G4ABC> <PA9XYZ> R 570007 JO22DB") {
+		t.Error("a resolved hash changed the ID")
+	}
+	if id("<G4ABC> K1ABC -08") == id("<G4ABC> K1ABD -08") || id("A<B") == id("A<C") {
+		t.Error("text outside a hash kept the ID")
+	}
+}
+
 func TestParseGrid(t *testing.T) {
 	for grid, want := range map[string]Position{
 		"AA00": {-89.5, -179}, "jn88": {48.5, 17}, "FN31pr": {41.7292, -72.7083}, "RR99XX99": {89.9979, 179.9958},
