@@ -89,6 +89,19 @@ func TestSpotsArePagedAndFiltered(t *testing.T) {
 	}
 }
 
+func TestRecordingsOfNoStationAreCompared(t *testing.T) {
+	s := newScene(t, Config{}, Health{})
+	for _, receiver := range []string{"loop", "dipole"} {
+		heard := s.spot(sceneNow, "40m", "CQ K1ABC FN42", 1500, 0)
+		heard.Station, heard.Receiver = "", receiver
+		heard.Identify()
+		s.add(store.Batch{Spots: []spot.Spot{heard}})
+	}
+	if c := getJSON[store.Comparison](s, "api/compare?a=loop&b=dipole&a_station=-&b_station=-"); c.Both != 1 {
+		t.Errorf("got %+v", c.Contest)
+	}
+}
+
 func TestBadRequestsNameTheCause(t *testing.T) {
 	s := newScene(t, Config{}, Health{})
 	for path, want := range map[string]string{

@@ -176,7 +176,11 @@ func (a *api) noiseHistory(ctx context.Context, r request) (any, error) {
 
 func (a *api) compare(ctx context.Context, r request) (any, error) {
 	side := func(name string) store.Receiver {
-		return store.Receiver{Name: r.take(name), Station: cmp.Or(r.take(name+"_station"), a.Call)}
+		station := cmp.Or(r.take(name+"_station"), a.Call)
+		if station == "-" { // not known, as in a filter: recordings skimmed with no config
+			station = ""
+		}
+		return store.Receiver{Name: r.take(name), Station: station}
 	}
 	first, second := side("a"), side("b")
 	filter, err := r.filter()

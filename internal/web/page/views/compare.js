@@ -80,7 +80,7 @@ export const compareStudy = {
     }
     const { band, mode } = params();
     /** @type {Comparison} */
-    const data = await get("compare", { ...options, band, mode, a: a.receiver, a_station: a.station, b: b.receiver, b_station: b.station }, signal);
+    const data = await get("compare", { ...options, band, mode, a: a.receiver, a_station: a.station || "-", b: b.receiver, b_station: b.station || "-" }, signal);
     const [nameA, nameB] = [receiverName(a), receiverName(b)];
     if (!data.both) return [emptyPanel("Nothing in common", `${nameA} and ${nameB} heard no transmission together in this period. Do they share a band?`)];
     const key = () => legend([{ name: `${nameA} is stronger`, hue: hueA }, { name: `${nameB} is stronger`, hue: hueB }]);
