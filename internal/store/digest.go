@@ -2,6 +2,7 @@ package store
 
 import (
 	"hash/crc32"
+	"math"
 	"slices"
 	"strings"
 )
@@ -25,9 +26,10 @@ var (
 		{"reach", []string{"km", "azimuth"}, ""},
 		{"hours", []string{"time", "band"}, "snr"},
 		{"channel_hours", []string{"time", "station", "receiver", "band", "mode"}, "snr"},
+		{"continent_hours", []string{"time", "station", "receiver", "band", "mode", "continent"}, "snr"},
 		{"places", []string{"time", "band", "continent", "country", "km", "azimuth"}, "snr"},
 		{"channel_reach", []string{"station", "receiver", "band", "mode", "km", "azimuth"}, ""},
-		{"channel_places", []string{"time", "station", "receiver", "band", "mode", "country", "km", "azimuth"}, "snr"},
+		{"channel_places", []string{"time", "station", "receiver", "band", "mode", "continent", "country", "km", "azimuth"}, "snr"},
 		{"senders", []string{"time", "station", "receiver", "band", "mode", "call"}, "snr"},
 	}
 	noiseDigests = []digest{
@@ -36,7 +38,7 @@ var (
 )
 
 // mostKeys is the length of the longest list of keys.
-const mostKeys = 8
+const mostKeys = 9
 
 // partNames name the parts of a digest by call.
 const partNames = "abcdefgh"
@@ -115,7 +117,7 @@ func (g *digest) encodePart(d *draft, prefix string, has func(row int) bool) {
 }
 
 // prefix returns the start of the names of the columns that a query should
-// read, or "" if the digest cannot serve it. Its numbers are too coarse to filter by.
+// read, or "" if the digest cannot serve it.
 func (g *digest) prefix(want wanted, filter Filter) string {
 	for name := range want {
 		if name != "count" && name != g.sum && !slices.Contains(g.keys, name) {
@@ -125,7 +127,9 @@ func (g *digest) prefix(want wanted, filter Filter) string {
 	call := ""
 	for _, c := range filter.conditions {
 		name := c.columns[0]
-		if name != "time" && (c.accepts == nil || len(c.columns) > 1 || !slices.Contains(g.keys, name)) {
+		// Its numbers are too coarse to filter by, except from the edge of a ring outwards.
+		exact := c.accepts != nil || name == "km" && c.low%ringKm == 0 && c.high == math.MaxInt64
+		if name != "time" && (!exact || len(c.columns) > 1 || !slices.Contains(g.keys, name)) {
 			return ""
 		}
 		if name == "call" {

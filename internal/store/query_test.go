@@ -208,6 +208,7 @@ func TestDigestsGiveTheSameSumsAsRows(t *testing.T) {
 	for _, options := range []map[string]string{
 		{}, {"band": "20m"}, {"receiver": "loop", "mode": "ft*"}, {"call": "JA*"}, {"country": "Japan"},
 		{"call": "ja1aa", "receiver": "loop"}, {"involving": "JA1AA"}, {"country": "Japan", "mode": "ft8"}, {"since": "2026-01-02T00:07Z"},
+		{"mode": "ft8"}, {"min_km": "0"}, {"min_km": "9000", "mode": "ft8"}, {"min_km": "6500"}, {"max_km": "6000"},
 	} {
 		for _, by := range []string{"band", "receiver", "continent"} {
 			delete(options, "min_snr")
