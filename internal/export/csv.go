@@ -11,25 +11,26 @@ import (
 )
 
 // csvLayout has a column for each JSON field of a record, under the same name.
+// A number that JSON leaves out is an empty cell, so that no mean takes it for zero.
 func csvLayout[T any]() layout[T] {
 	var names []string
+	var optional []bool
 	for field := range reflect.TypeFor[T]().Fields() {
-		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		names = append(names, name)
+		name, option, _ := strings.Cut(field.Tag.Get("json"), ",")
+		names, optional = append(names, name), append(optional, option == "omitempty" && field.Type.Kind() != reflect.Bool)
 	}
 	return layout[T]{strings.Join(names, ",") + "\n", func(record *T) (string, error) {
 		cells := make([]string, len(names))
 		for i := range cells {
-			cells[i] = csvCell(reflect.ValueOf(record).Elem().Field(i))
+			if field := reflect.ValueOf(record).Elem().Field(i); !optional[i] || !field.IsZero() {
+				cells[i] = csvCell(reflect.Indirect(field))
+			}
 		}
 		return strings.Join(cells, ","), nil
 	}}
 }
 
 func csvCell(field reflect.Value) string {
-	if field = reflect.Indirect(field); !field.IsValid() {
-		return ""
-	}
 	switch value := field.Interface().(type) {
 	case string:
 		return csvText(value)

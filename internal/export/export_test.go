@@ -41,7 +41,7 @@ func written(t rapid.TB, name string, s spot.Spot) string {
 func TestCSV(t *testing.T) {
 	const want = "id,time,mode,message,snr,dt,audio_hz,drift,spread_hz,ping_s,raw,band,dial_hz,freq_hz,receiver,station,station_grid," +
 		"call,to,grid,dbm,country,continent,km,azimuth,assisted,hashed,grid_recalled,unchecked,replayed,file\n" +
-		"00ff,2026-01-01T12:00:00Z,fst4w-120,<K1ABC> FN42 37,-21.4,0.5,1450,0,0,0,,20m,14095600,14097050,,DL1XYZ,JN88df," +
+		"00ff,2026-01-01T12:00:00Z,fst4w-120,<K1ABC> FN42 37,-21.4,0.5,1450,0,,,,20m,14095600,14097050,,DL1XYZ,JN88df," +
 		"K1ABC,,FN42,37,Curaçao,SA,6471,300,false,false,false,false,false,\n"
 	if got := written(t, "csv", beaconSpot()); got != want {
 		t.Errorf("got\n%swant\n%s", got, want)
