@@ -95,7 +95,7 @@ func (b *band) blankImpulses() {
 		silence = 1e-7 // of the strongest symbol: what filters leave in a gap
 	)
 	n := b.SymbolSamples
-	b.power, b.energies, b.received = sized(b.power, n), sized(b.energies, b.length), sized(b.received, b.length)
+	b.power, b.energies, b.received = dsp.Resize(b.power, n), dsp.Resize(b.energies, b.length), dsp.Resize(b.received, b.length)
 	for k := range b.length {
 		symbol := b.spectrum.slice(k*n, n)
 		dsp.Power(b.power, symbol.re, symbol.im)

@@ -8,7 +8,7 @@ import (
 
 // calibrate measures the noise in each bin and each symbol at the present fit.
 func (p *probe) calibrate() {
-	p.binWeights, p.symbolWeights = sized(p.binWeights, p.size), sized(p.symbolWeights, len(p.pattern))
+	p.binWeights, p.symbolWeights = dsp.Resize(p.binWeights, p.size), dsp.Resize(p.symbolWeights, len(p.pattern))
 	p.validFrom, p.validTo = p.margin, p.margin
 	for i := range p.binWeights {
 		p.binWeights[i] = 0
@@ -60,7 +60,7 @@ func (p *probe) measurePeak() {
 		}
 		peaks, others = append(peaks, peak), append(others, dsp.Max(p.power.row(k)[p.bin(0):p.bin(p.Tones-1)+1]))
 	}
-	peak := max(2, median(peaks)/math.Ln2)
+	peak := max(2, dsp.Median(peaks)/math.Ln2)
 	p.clarity = min(1, clearest/peak)
 	p.peak = peak * p.clarity
 	hits := 0
@@ -83,7 +83,7 @@ func (p *probe) weighSymbols() {
 		leastNoise = 1e-4
 	)
 	bins := max(1, p.validTo-p.validFrom)
-	levels, logs := sized(p.scratch[0], len(p.pattern)), sized(p.scratch[1], max(bins, len(p.pattern)))
+	levels, logs := dsp.Resize(p.scratch[0], len(p.pattern)), dsp.Resize(p.scratch[1], max(bins, len(p.pattern)))
 	p.scratch = [2][]float32{levels, logs}
 	for k := range levels {
 		dsp.Log(logs[:bins], p.power.row(k)[p.validFrom:][:bins])
@@ -95,7 +95,7 @@ func (p *probe) weighSymbols() {
 			received = append(received, level)
 		}
 	}
-	usual := median(received)
+	usual := dsp.Median(received)
 	for k, level := range levels {
 		if abs(level-usual) < clearly*logDeviation/float32(math.Sqrt(float64(bins))) {
 			level = usual
@@ -127,7 +127,7 @@ func (p *probe) weighBins() {
 			}
 		}
 		if 2*over > len(column) {
-			level := median(column) / math.Ln2
+			level := dsp.Median(column) / math.Ln2
 			p.binWeights[i] /= level
 			p.jammed = p.jammed || (level > carrier && i >= p.bin(0) && i <= p.bin(p.Tones-1))
 		}

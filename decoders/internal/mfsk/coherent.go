@@ -149,7 +149,7 @@ func (p *probe) searchLaws() (steady, fading phaseLaw) {
 		dsp.NewFFT(slopes).Forward(row.re, row.im)
 	}
 	t.grid.size(freqs * slopes)
-	t.power, t.totals = sized(t.power, freqs*slopes), sized(t.totals, slopes)
+	t.power, t.totals = dsp.Resize(t.power, freqs*slopes), dsp.Resize(t.totals, slopes)
 	best, steps := float32(-1), int(driftReach*float64(n)/driftStep)
 	for i := -steps; i <= steps; i++ {
 		law := phaseLaw{drift: float64(i) * driftStep / float64(n)}
@@ -206,7 +206,7 @@ func (p *probe) scanSlopes(law phaseLaw) float64 {
 	)
 	t, n := &p.tracker, dsp.FastLen(perTone*p.Tones)
 	step := 1 / float64(n)
-	t.totals, t.power = sized(t.totals, n), sized(t.power, n)
+	t.totals, t.power = dsp.Resize(t.totals, n), dsp.Resize(t.power, n)
 	t.grid.size(2 * n)
 	unit, terms := t.grid.slice(0, n), t.grid.slice(n, n)
 	fill(unit.re, 1)

@@ -1,6 +1,10 @@
 package mfsk
 
-import "math"
+import (
+	"math"
+
+	"github.com/bandskim/bandskim/internal/dsp"
+)
 
 // belief is a Gaussian estimate of the path's gain.
 type belief struct {
@@ -28,7 +32,7 @@ func (p *probe) bestMemory(law phaseLaw) (nats, memory float64) {
 // It returns the log odds of the pilots against noise.
 func (p *probe) smooth(law phaseLaw, memory float64) (nats float64) {
 	t, n, snr := &p.tracker, len(p.pattern), p.model.snr
-	t.sums, t.weights, t.ahead, t.around = sized(t.sums, n), sized(t.weights, n), sized(t.ahead, n), sized(t.around, n)
+	t.sums, t.weights, t.ahead, t.around = dsp.Resize(t.sums, n), dsp.Resize(t.weights, n), dsp.Resize(t.ahead, n), dsp.Resize(t.around, n)
 	clear(t.sums)
 	clear(t.weights)
 	for _, pilot := range t.pilots {

@@ -89,7 +89,7 @@ func (p *probe) strength(l *line) float64 {
 			estimates = append(estimates, excess/gain)
 		}
 	}
-	limit, sum := 5*max(0, median(estimates))+6*deviation, float32(0)
+	limit, sum := 5*max(0, dsp.Median(estimates))+6*deviation, float32(0)
 	for _, e := range estimates {
 		sum += min(e, limit)
 	}
@@ -148,7 +148,7 @@ func (p *probe) logOdds(values []float32) {
 	// Rice's density gives ln I0(x) - snr, with x² = 4 snr power. With
 	// r² = x² + knee, ln I0(x) is r - ln(r)/2 - atZero to within 0.03.
 	const knee, atZero = 0.72, 0.94
-	p.scratch[1] = sized(p.scratch[1], len(values))
+	p.scratch[1] = dsp.Resize(p.scratch[1], len(values))
 	logs, gain, bias := p.scratch[1], float32(4*m.snr)/m.taps[0], float32(atZero+m.snr)
 	dsp.Scale(values, values, gain)
 	shift(values, knee)
@@ -194,7 +194,7 @@ func (p *probe) logMeanExp(logs []float32) float64 {
 	if len(logs) == 1 {
 		return float64(logs[0])
 	}
-	p.scratch[1] = sized(p.scratch[1], len(logs))
+	p.scratch[1] = dsp.Resize(p.scratch[1], len(logs))
 	terms, top := p.scratch[1], dsp.Max(logs)
 	copy(terms, logs)
 	shift(terms, -top)

@@ -191,16 +191,3 @@ func TestSumRowsMatchesPlainGo(t *testing.T) {
 		}
 	}
 }
-
-func TestMedian(t *testing.T) {
-	rng := rand.New(rand.NewPCG(1, 1))
-	for n := 1; n < 60; n++ {
-		values := make([]float32, n)
-		for i := range values {
-			values[i] = float32(rng.IntN(20))
-		}
-		if want := slices.Sorted(slices.Values(values))[n/2]; median(values) != want {
-			t.Errorf("the median of %v is not %v", values, want)
-		}
-	}
-}

@@ -136,7 +136,7 @@ func (s *searcher) prepare(pattern Pattern) {
 	s.pad = int(slices.Max(drifts)*columnsPerBaud)/2 + 1
 	s.parts.size(segments, s.blocked+2*s.pad)
 	clear(s.parts.cells)
-	s.sum, s.wider, s.best = sized(s.sum, s.blocked), sized(s.wider, s.blocked), sized(s.best, s.columns)
+	s.sum, s.wider, s.best = dsp.Resize(s.sum, s.blocked), dsp.Resize(s.wider, s.blocked), dsp.Resize(s.best, s.columns)
 	clear(s.best)
 }
 

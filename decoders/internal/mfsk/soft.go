@@ -80,7 +80,7 @@ func (p *probe) soften(b *softBuffer) Soft {
 		// misled is the share of symbols in which the model is taken to be wrong.
 		misled = 0.015
 	)
-	b.cells, b.rows, b.presence = sized(b.cells, len(p.odds)), b.rows[:0], b.presence[:0]
+	b.cells, b.rows, b.presence = dsp.Resize(b.cells, len(p.odds)), b.rows[:0], b.presence[:0]
 	dsp.Scale(b.cells, p.odds, float32(min(1, surest/p.model.expected)))
 	rest := b.cells
 	for _, c := range p.pattern {

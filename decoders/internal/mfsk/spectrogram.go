@@ -73,7 +73,7 @@ func (s *spectrogram) measureNoise(baud float64) {
 		// floor keeps the empty parts of noise-free audio from looking like a signal.
 		floor = 1e-8
 	)
-	s.level, s.scratch, s.noise = sized(s.level, s.columns), sized(s.scratch, s.columns), sized(s.noise, s.columns)
+	s.level, s.scratch, s.noise = dsp.Resize(s.level, s.columns), dsp.Resize(s.scratch, s.columns), dsp.Resize(s.noise, s.columns)
 	clear(s.level)
 	count, loudest := 0, float32(0)
 	for i := 0; i < len(s.rows); i += rowsPerSymbol / 2 {
@@ -86,7 +86,7 @@ func (s *spectrogram) measureNoise(baud float64) {
 	at := func(column int) float32 {
 		reach := max(min(half, column, s.columns-column), half/4)
 		window := append(s.scratch[:0], s.level[max(0, column-reach):min(s.columns, column+reach)]...)
-		return median(window) / float32(max(count, 1))
+		return dsp.Median(window) / float32(max(count, 1))
 	}
 	step, left := half/2, at(0)
 	for from := 0; from < s.columns; from += step {
@@ -115,7 +115,7 @@ func (s *spectrogram) highestFloor() float32 {
 		peaks = append(peaks, dsp.Max(s.level))
 	}
 	floor := float32(1)
-	for peak := median(peaks); peak > 2.5*floorStep*floor; {
+	for peak := dsp.Median(peaks); peak > 2.5*floorStep*floor; {
 		floor *= floorStep
 	}
 	return floor

@@ -93,12 +93,12 @@ func (p *probe) chooseGains() (power float64) {
 	e := &p.eraser
 	own := 1 + int(math.Ceil(4*p.fit.width))
 	limit := min(2*own+extraTerms, p.size-noiseTerms/2)
-	noise := median(p.terms(limit, min(limit+own+noiseTerms, p.size))) / math.Ln2
-	e.gains = sized(e.gains, 2*p.size)
+	noise := dsp.Median(p.terms(limit, min(limit+own+noiseTerms, p.size))) / math.Ln2
+	e.gains = dsp.Resize(e.gains, 2*p.size)
 	clear(e.gains)
 	for j := range limit {
 		cells := p.terms(j, j+1)
-		middle, mean := median(cells), float32(0)
+		middle, mean := dsp.Median(cells), float32(0)
 		if j >= own && middle < clearOfNoise*math.Ln2*noise {
 			break
 		}
