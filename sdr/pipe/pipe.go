@@ -136,6 +136,9 @@ func readStart(r io.Reader) start {
 const (
 	maxHeadStart = 10 * time.Second
 	maxSpeed     = 1.05
+	// usedHeadStart is the part of a head start that is passed on. The rest is stale
+	// at best, and at worst enough of a recording to decode before it is found out.
+	usedHeadStart = 2 * time.Second
 )
 
 // pump moves samples until the pipe ends. A recording that is poured in must not
@@ -143,16 +146,22 @@ const (
 func (s *source) pump(r io.Reader, converter *pcm.Converter, rate int) error {
 	const readBytes = 64 << 10
 	frames := pcm.NewFrameReader(r, converter.FrameBytes, min(readBytes/converter.FrameBytes, rate/10))
-	began, seconds := time.Now(), 0.0
+	began := time.Now()
+	var read, passed float64 // seconds of samples
 	for s.Err() == nil {
 		data, err := frames.Read()
 		if err != nil {
 			return err
 		}
-		seconds += float64(len(data)/converter.FrameBytes) / float64(rate)
-		if seconds > maxHeadStart.Seconds()+maxSpeed*time.Since(began).Seconds() {
+		seconds, due := float64(len(data)/converter.FrameBytes)/float64(rate), maxSpeed*time.Since(began).Seconds()
+		if read += seconds; read > due+maxHeadStart.Seconds() {
 			return fmt.Errorf("%s delivers more than %d samples a second: correct rate and format, or for a recording use a \"file:\" source", s.Info().Description, rate)
 		}
+		if passed > due+usedHeadStart.Seconds() {
+			s.Break(0)
+			continue
+		}
+		passed += seconds
 		s.Push(0, converter.Convert(data))
 	}
 	return nil

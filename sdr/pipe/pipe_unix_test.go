@@ -83,6 +83,22 @@ func TestARecordingDoesNotPassForLive(t *testing.T) {
 	sdrtest.Refused(t, "pipe:"+path, raw(), "not a pipe")
 }
 
+func TestTooLittleOfARecordingGetsThroughToDecode(t *testing.T) {
+	const bytesPerSecond = 4 * 12000
+	w, began := pipeStdin(t), time.Now()
+	go func() {
+		_, _ = w.Write(make([]byte, 9*bytesPerSecond))
+		_ = w.Close()
+	}()
+	source, seconds := sdrtest.Open(t, "stdin:", raw()), 0.0
+	for block, err := source.Read(); err == nil; block, err = source.Read() {
+		seconds += float64(len(block.Data)) / bytesPerSecond
+	}
+	if seconds == 0 || seconds > 2.5+1.05*time.Since(began).Seconds() {
+		t.Errorf("%.1f s of a recording passed for live", seconds)
+	}
+}
+
 func TestNamedPipeOutlivesItsWriters(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "iq")
 	sdrtest.Refused(t, "pipe:"+path, raw(), "mkfifo")
