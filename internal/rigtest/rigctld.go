@@ -57,12 +57,29 @@ func StartRigctld(t testing.TB, args ...string) *Rigctld {
 	cmd := exec.Command(program, append(args, "-T", "127.0.0.1", "-t", port)...)
 	Start(t, cmd)
 	var conn net.Conn
-	Await(t, "rigctld listens", func() bool {
-		conn, _ = net.Dial("tcp", host)
+	Await(t, "rigctld answers", func() bool {
+		conn = greet(host)
 		return conn != nil
 	})
 	t.Cleanup(func() { _ = conn.Close() })
 	return &Rigctld{Host: host, Process: cmd.Process, t: t, conn: conn, answers: bufio.NewScanner(conn)}
+}
+
+// greet returns a connection on which rigctld has answered, or nil. Connecting
+// proves nothing: a child that another test is starting may still hold the
+// socket that FreePort closed.
+func greet(host string) net.Conn {
+	conn, err := net.Dial("tcp", host)
+	if err != nil {
+		return nil
+	}
+	_ = conn.SetDeadline(time.Now().Add(patience))
+	fmt.Fprintln(conn, `\chk_vfo`)
+	if !bufio.NewScanner(conn).Scan() {
+		_ = conn.Close()
+		return nil
+	}
+	return conn
 }
 
 // Address is the value of a config's rig key.
@@ -84,7 +101,7 @@ func (r *Rigctld) Ask(command string) string {
 		}
 		values = append(values, lines.Text()[strings.LastIndexByte(lines.Text(), ' ')+1:])
 	}
-	r.t.Fatalf("rigctld failed at %q, after %q", command, values)
+	r.t.Fatalf("rigctld failed at %q, after %q: %v", command, values, r.answers.Err())
 	return ""
 }
 
@@ -102,15 +119,29 @@ func Start(t testing.TB, cmd *exec.Cmd) {
 	}
 	t.Cleanup(func() {
 		_ = cmd.Process.Kill()
-		_ = cmd.Wait()
+		if err := cmd.Wait(); t.Failed() {
+			t.Logf("%s ended with: %v", cmd.Path, err)
+		}
 	})
 }
 
-// FreePort returns a port on loopback that nothing listens on.
+// FreePort returns a port on loopback that nothing listens on. It leaves a
+// closed connection lingering there, so that for a minute the kernel gives the
+// port to no other test, while a server that asks for it by number still gets it.
 func FreePort(t testing.TB) int {
 	t.Helper()
 	spare := listen(t)
 	defer spare.Close()
+	client, err := net.Dial("tcp", spare.Addr().String())
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer client.Close()
+	server, err := spare.Accept()
+	if err != nil {
+		t.Fatal(err)
+	}
+	_ = server.Close() // the side that closes first is the one that lingers
 	return spare.Addr().(*net.TCPAddr).Port
 }
 
