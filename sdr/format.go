@@ -22,16 +22,18 @@ const (
 )
 
 var formats = [...]struct {
-	name string
-	size int
+	name, sigmf string
+	size        int
 }{
-	CU8: {"cu8", 2}, CS8: {"cs8", 2}, CS16: {"cs16", 4}, CF32: {"cf32", 8}, S16: {"s16", 2}, F32: {"f32", 4},
+	CU8: {"cu8", "cu8", 2}, CS8: {"cs8", "ci8", 2}, CS16: {"cs16", "ci16_le", 4}, CF32: {"cf32", "cf32_le", 8},
+	S16: {"s16", "ri16_le", 2}, F32: {"f32", "rf32_le", 4},
 }
 
-// ParseFormat reads the name of a format, in any letter case.
+// ParseFormat reads the name of a format, or SigMF's for it, in any letter case.
 func ParseFormat(text string) (Format, error) {
+	name := strings.ToLower(strings.TrimSpace(text))
 	for f := CU8; f <= F32; f++ {
-		if strings.EqualFold(strings.TrimSpace(text), f.String()) {
+		if name == formats[f].name || name == formats[f].sigmf {
 			return f, nil
 		}
 	}

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"sync"
 	"time"
 
@@ -44,6 +45,7 @@ func newPlayer(name string, r *recording, o sdr.Options) (*player, error) {
 	if r.captures[0].centerHz == 0 && len(o.CentersHz) == 0 && (!stream.Format.Real() || stream.Rate < directRate) {
 		return nil, layout.NoCenter(stream.Format)
 	}
+	r.warnOfContradictions(o)
 	overrule(r.captures, o)
 	stream.CenterHz = r.captures[0].centerHz
 	p := &player{
@@ -57,6 +59,18 @@ func newPlayer(name string, r *recording, o sdr.Options) (*player, error) {
 	p.frames = pcm.NewFrameReader(currentCapture{p}, converter.FrameBytes, frames)
 	p.begin()
 	return p, nil
+}
+
+// warnOfContradictions notes options that overrule the recording, since they are
+// often left over from a radio.
+func (r *recording) warnOfContradictions(o sdr.Options) {
+	const correctionHz = 1000 // less may make up for a name that is rounded to kHz
+	if stated := r.layout.Rate; stated != 0 && o.Rate != 0 && o.Rate != stated {
+		r.warnings = append(r.warnings, fmt.Sprintf("rate %d overrules the recording's own %d: leave it out unless the recording is wrong", o.Rate, stated))
+	}
+	if stated := r.captures[0].centerHz; stated != 0 && len(o.CentersHz) > 0 && math.Abs(o.CentersHz[0]-stated) > correctionHz {
+		r.warnings = append(r.warnings, fmt.Sprintf("center %.0f Hz overrules the recording's own %.0f Hz: leave it out unless the recording is wrong", o.CentersHz[0], stated))
+	}
 }
 
 // overrule gives the first capture the options' centre and time, and moves the
