@@ -102,6 +102,14 @@ func TestRecordingsOfNoStationAreCompared(t *testing.T) {
 	}
 }
 
+func TestOneMessagePrintedTwoWaysMakesNoFox(t *testing.T) {
+	if foxes := findFoxes([]spot.Spot{
+		{Call: "K1ABC", Message: "<...> K1ABC -08", Station: "DL1XYZ"}, {Call: "K1ABC", Message: "<PJ4/W9XYZ> K1ABC -08", Station: "OE3XYZ"},
+	}); len(foxes) > 0 {
+		t.Errorf("got %+v", foxes)
+	}
+}
+
 func TestBadRequestsNameTheCause(t *testing.T) {
 	s := newScene(t, Config{}, Health{})
 	for path, want := range map[string]string{

@@ -125,14 +125,17 @@ func (a *api) foxes(ctx context.Context, r request) (any, error) {
 func findFoxes(spots []spot.Spot) []fox {
 	type candidate struct {
 		fox
-		callers, messages map[string]bool // the messages are those of the last slot
-		slot              time.Time
+		callers map[string]bool
+		// messages are those of the last slot. Each receiver's count apart, since
+		// one may print a hashed call that another does not know.
+		messages map[store.Receiver][]string
+		slot     time.Time
 	}
 	candidates := map[[2]string]*candidate{}
 	find := func(call, band string) *candidate {
 		key := [2]string{baseCall(call), band}
 		if candidates[key] == nil {
-			candidates[key] = &candidate{fox: fox{Band: band}, callers: map[string]bool{}, messages: map[string]bool{}}
+			candidates[key] = &candidate{fox: fox{Band: band}, callers: map[string]bool{}, messages: map[store.Receiver][]string{}}
 		}
 		if c := candidates[key]; len(call) > len(c.Call) {
 			c.Call = call
@@ -151,8 +154,10 @@ func findFoxes(spots []spot.Spot) []fox {
 			sender.slot = s.Time
 			clear(sender.messages)
 		}
-		sender.messages[s.Message] = true
-		sender.Streams = max(sender.Streams, len(sender.messages))
+		if by := (store.Receiver{Station: s.Station, Name: s.Receiver}); !slices.Contains(sender.messages[by], s.Message) {
+			sender.messages[by] = append(sender.messages[by], s.Message)
+			sender.Streams = max(sender.Streams, len(sender.messages[by]))
+		}
 	}
 	foxes := []fox{}
 	for c := range maps.Values(candidates) {
