@@ -120,6 +120,10 @@ func TestDamagedSlots(t *testing.T) {
 	}
 	for name, damage := range map[string]func(*mode.Slot){
 		"tiny": scale(1e-30), "huge": scale(1e30), "late start": gap(0, 15), "cut short": gap(38, 60), "gap": gap(20, 30),
+		"dithered gap": func(s *mode.Slot) {
+			dsp.Scale(s.Re[40*320:], s.Re[40*320:], 0.003)
+			dsp.Scale(s.Im[40*320:], s.Im[40*320:], 0.003)
+		},
 		"impulses": func(s *mode.Slot) {
 			for i := 0; i < len(s.Re); i += 97 {
 				s.Re[i] += 100

@@ -2,6 +2,7 @@ package mfsk
 
 import (
 	"math"
+	"slices"
 
 	"github.com/bandskim/bandskim/internal/dsp"
 )
@@ -50,7 +51,7 @@ func (s *spectrogram) compute(b *band) {
 	b.zoom(&s.samples, 0, n)
 	fft := dsp.NewFFT(len(s.window.re))
 	for r := range rows {
-		if !b.received[(r+rowsPerSymbol/2)/rowsPerSymbol] {
+		if !b.received[symbolOf(r)] {
 			clear(s.row(r))
 			continue
 		}
@@ -61,8 +62,38 @@ func (s *spectrogram) compute(b *band) {
 		passband := s.window.slice(s.first, s.columns)
 		dsp.Power(s.row(r), passband.re, passband.im)
 	}
+	s.dropSilence(b)
 	s.measureNoise(b.baud())
 }
+
+// dropSilence takes symbols whose noise is far below the usual for not received.
+// Dither or a filter's ringing fills such gaps, and would lower the baseline.
+func (s *spectrogram) dropSilence(b *band) {
+	const quieter = 3.5 // nepers of power, or 15 dB: more than a receiver's gain control swings
+	s.level, s.scratch = dsp.Resize(s.level, b.length), dsp.Resize(s.scratch, s.columns)
+	levels := s.window.re[:0]
+	for k, received := range b.received {
+		if received {
+			dsp.Log(s.scratch, s.row(k*rowsPerSymbol))
+			s.level[k] = dsp.Sum(s.scratch) / float32(s.columns)
+			levels = append(levels, s.level[k])
+		}
+	}
+	least := dsp.Quantile(levels, 0.75) - quieter
+	for k, level := range s.level {
+		b.received[k] = b.received[k] && level >= least
+	}
+	s.rows = slices.DeleteFunc(s.rows, func(r int) bool {
+		silent := !b.received[symbolOf(r)]
+		if silent {
+			clear(s.row(r))
+		}
+		return silent
+	})
+}
+
+// symbolOf returns the symbol of the padded slot that holds the middle of a row.
+func symbolOf(row int) int { return (row + rowsPerSymbol/2) / rowsPerSymbol }
 
 // measureNoise takes the geometric mean over time, which passing tones hardly
 // raise, and then the median over frequency, which steady ones do not.
