@@ -38,9 +38,7 @@ func (s *Station) deliver(result receiver.Result) {
 	show := func(fresh store.Batch) {
 		s.printer.add(batch.Spots, result.Replayed)
 		s.feed.Spots(fresh.Spots)
-		if !result.Partial {
-			result.Card.Slot(web.Slot{Start: result.Start, Spots: batch.Spots, NoiseDB: result.NoiseDB, Transmitted: result.Keyed})
-		}
+		result.Card.Slot(web.Slot{Start: result.Start, Spots: batch.Spots, NoiseDB: result.NoiseDB, Transmitted: result.Keyed})
 		s.tally.add(&result, batch)
 	}
 	if s.store == nil {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/bandskim/bandskim/channelizer"
 	"github.com/bandskim/bandskim/decoders/mode"
@@ -111,6 +112,11 @@ func (p *Plan) add(d dial) {
 	}
 }
 
+// ShortestPeriod returns the slot length of the quickest mode that is wanted.
+func (p *Plan) ShortestPeriod() time.Duration {
+	return slices.MinFunc(p.dials, func(a, b dial) int { return cmp.Compare(a.mode.Period, b.mode.Period) }).mode.Period
+}
+
 func (p *Plan) modeNames() string {
 	names := make([]string, len(p.modes))
 	for i, m := range p.modes {
@@ -177,7 +183,7 @@ func (p *Plan) CheckStreams(streams []sdr.Stream) error {
 		}
 	}
 	if len(heard) == 0 {
-		return fmt.Errorf("no standard dial of %s is in the span, %s: check center and rate, or name the dials in channels", p.modeNames(), spans(streams))
+		return fmt.Errorf("no standard dial of %s is in the span, %s: check center and rate, or name the dials in channels (--dial for skim)", p.modeNames(), spans(streams))
 	}
 	return nil
 }

@@ -17,8 +17,8 @@ import (
 const (
 	// repeatSpacing is the least time between two log lines about one trouble.
 	repeatSpacing = 10 * time.Minute
-	// longSilence is five WSPR slots without a decode.
-	longSilence = 10 * time.Minute
+	// A silence is long after leastSilence, and silentSlots of the quickest mode.
+	leastSilence, silentSlots = 10 * time.Minute, 5
 	// The clock is judged by the median DT of the last clockVoters senders, once
 	// there are clockQuorum. Most keep their own within half a second.
 	clockVoters, clockQuorum = 51, 7
@@ -93,7 +93,8 @@ type doctor struct {
 	levels   []Level
 	votes    []vote
 	// lastHeard is the stream's time at the last decode, or at the start.
-	lastHeard time.Time
+	lastHeard   time.Time
+	longSilence time.Duration
 }
 
 // vote is the latest DT of one sender.
@@ -147,6 +148,7 @@ func (d *doctor) opened(p *plan.Plan, info sdr.Info) {
 			s.Reopened++
 		}
 		s.Source, s.Live, s.Length, s.Rate, s.Beat = info.Description, info.Live, info.Samples, info.Streams[0].Rate, time.Now()
+		d.longSilence = max(leastSilence, silentSlots*p.ShortestPeriod())
 		if len(d.levels) != len(info.Streams) {
 			d.channels, d.levels = make([]int, len(info.Streams)), make([]Level, len(info.Streams))
 		}
@@ -189,7 +191,7 @@ func (d *doctor) flowing(stream int, samples int64, at time.Time) {
 			d.lastHeard = at
 		}
 		s.State, s.Error, s.Samples, s.Time, s.Beat = Running, "", samples, at, time.Now()
-		if at.Sub(d.lastHeard) > longSilence && d.advice == [troubleCount]string{} {
+		if at.Sub(d.lastHeard) > d.longSilence && d.advice == [troubleCount]string{} {
 			d.advise(silence, "nothing has been decoded for a while, although samples flow and their level is sound: the band may be closed; else check the antenna, the frequency and the clock")
 		}
 	})
@@ -237,7 +239,7 @@ func (d *doctor) judgeLevels(stream int, level Level) {
 	d.update(func(s *Status) {
 		d.levels[stream] = level
 		worst := slices.Max(d.levels)
-		if worst == Quiet && s.Decodes > 0 && s.Time.Sub(d.lastHeard) < longSilence {
+		if worst == Quiet && s.Decodes > 0 && s.Time.Sub(d.lastHeard) < d.longSilence {
 			worst = Sound
 		}
 		d.advise(badLevel, worst.Advice())
