@@ -7,10 +7,37 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/bandskim/bandskim/decoders/fsk441"
+	"github.com/bandskim/bandskim/decoders/fst4"
+	"github.com/bandskim/bandskim/decoders/ft4"
+	"github.com/bandskim/bandskim/decoders/ft8"
+	"github.com/bandskim/bandskim/decoders/ft8v1"
+	"github.com/bandskim/bandskim/decoders/jt4"
+	"github.com/bandskim/bandskim/decoders/jt65"
+	"github.com/bandskim/bandskim/decoders/jt6m"
+	"github.com/bandskim/bandskim/decoders/jt9"
 	"github.com/bandskim/bandskim/decoders/mode"
+	"github.com/bandskim/bandskim/decoders/msk144"
+	"github.com/bandskim/bandskim/decoders/q65"
+	"github.com/bandskim/bandskim/decoders/qra64"
+	"github.com/bandskim/bandskim/decoders/wspr"
 )
 
-var table = slices.Concat(ftModes, wsprModes, fst4Modes, jtModes, qaryModes, meteorModes)
+var table = slices.Concat(
+	ft8.Modes(),
+	ft4.Modes(),
+	wspr.Modes(),
+	fst4.Modes(),
+	jt65.Modes(),
+	jt9.Modes(),
+	jt4.Modes(),
+	q65.Modes(),
+	msk144.Modes(),
+	qra64.Modes(),
+	fsk441.Modes(),
+	jt6m.Modes(),
+	ft8v1.Modes(),
+)
 
 // All returns every mode. The modes are shared and must not be changed.
 func All() []*mode.Mode { return slices.Clone(table) }
