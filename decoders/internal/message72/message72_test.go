@@ -33,6 +33,12 @@ func TestSenderFields(t *testing.T) {
 		"KA1ABC WB9XYZ RR73":   {"WB9XYZ", "KA1ABC", ""},
 		"KA1ABC WB9XYZ R+07":   {"WB9XYZ", "KA1ABC", ""},
 		"TNX K1ABC FN42 73 GL": {},
+		"3DA0AB 2E0A IO91":     {"2E0A", "3DA0AB", "IO91"},
+		"9A1A 3XY1D IJ39":      {"3XY1D", "9A1A", "IJ39"},
+		"G4ABC 73":             {"", "G4ABC", ""},
+		"G4ABC 100W IO91":      {"", "G4ABC", ""},
+		"599 G4ABC":            {"G4ABC", "", ""},
+		"CQ FT8":               {},
 	} {
 		p, _ := Pack(text)
 		if m, ok := Unpack(p.Payload); !ok || [3]string{m.Call, m.To, m.Grid} != want {

@@ -16,8 +16,12 @@ import (
 // A CQ with a locator scores about 28, and two calls and a report about 40.
 // 72 fair bits would be 49.9.
 func Surprise(p Payload) float64 {
-	const freeText = 0.08
-	m, ok := Unpack(p)
+	const (
+		freeText = 0.08 // share of messages
+		// Shares of the others, by their first word.
+		toCall, plainCQ, otherOpener, directedCQ = 0.65, 0.3, 0.03, 0.02
+	)
+	m, ok := unpack(p)
 	switch {
 	case !ok:
 		return math.Inf(1)
@@ -28,26 +32,28 @@ func Surprise(p Payload) float64 {
 	nats := prior.Nats(1-freeText) + prior.Call(m.Call, nil) + thirdSurprise(p.G)
 	switch first, _, _ := unpackFirst(p.N1); {
 	case m.To != "":
-		return nats + prior.Nats(0.65) + prior.Call(m.To, nil)
+		return nats + prior.Nats(toCall) + prior.Call(m.To, nil)
 	case first == "CQ":
-		return nats + prior.Nats(0.3)
+		return nats + prior.Nats(plainCQ)
 	case first == "CQ9DX" || slices.Contains(openers, first):
-		return nats + prior.Nats(0.03/3)
+		return nats + prior.Nats(otherOpener/3)
 	}
-	return nats + prior.Nats(0.02/(1000+26*26)) // CQ with digits or letters
+	return nats + prior.Nats(directedCQ/(1000+26*26)) // CQ with digits or letters
 }
 
 func thirdSurprise(g uint32) float64 {
+	// Shares of messages, each spread evenly over its values.
+	const locator, signOff, usualReport, otherReport = 0.5, 0.2, 0.28, 0.02
 	word, grid, _ := unpackThird(g)
 	switch {
 	case isListed(g):
 		return 0 // the add-on counts with its call
 	case grid != "":
-		return prior.Nats(0.5) + prior.Grid(grid, "", nil)
+		return prior.Nats(locator) + prior.Grid(grid, "", nil)
 	case g == thirdNone, g >= thirdRO, word == "RR73":
-		return prior.Nats(0.2 / 5)
+		return prior.Nats(signOff / 5)
 	case g > thirdNone:
-		return prior.Nats(0.28 / 60)
+		return prior.Nats(usualReport / 60)
 	}
-	return prior.Nats(0.02 / 200)
+	return prior.Nats(otherReport / 200)
 }

@@ -9,7 +9,28 @@ import (
 
 // Unpack returns the message as WSJT-X prints it. It fails for a payload that
 // no sender produces.
+//
+// Senders pack any word that fits a call's places as one, as in "G4ABC 73" and
+// "CQ FT8". Such a word is printed, but names no station.
 func Unpack(p Payload) (m mode.Message, ok bool) {
+	m, ok = unpack(p)
+	if !namesStation(p.N1) {
+		m.To = ""
+	}
+	if !namesStation(p.N2) {
+		m.Call, m.Grid = "", ""
+	}
+	return m, ok
+}
+
+// namesStation tells whether a call's number has a letter on each side of its digit, as every real one has.
+func namesStation(n uint32) bool {
+	six, ok := UnpackAligned(n)
+	return ok && (isLetter(six[0]) || isLetter(six[1])) && isLetter(six[3])
+}
+
+// unpack is Unpack that takes every word in a call's place for a call.
+func unpack(p Payload) (m mode.Message, ok bool) {
 	if p.Free {
 		text, ok := unpackText(p)
 		text = strings.TrimSpace(revealCQ(text))
