@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/bandskim/bandskim/decoders/mode"
 )
@@ -35,7 +36,7 @@ func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
 	r.band.measureAllNoise()
 	var decodes []mode.Decode
 	for _, h := range signals {
-		decodes = append(decodes, d.describe(h, r.band))
+		decodes = append(decodes, d.describe(h, r.band, slot.Start))
 	}
 	slices.SortFunc(decodes, func(a, b mode.Decode) int { return cmp.Compare(a.AudioHz, b.AudioHz) })
 	return decodes
@@ -57,10 +58,10 @@ func distinct(all []heard) []*heard {
 	return signals
 }
 
-func (d *decoder) describe(h *heard, b *band) mode.Decode {
+func (d *decoder) describe(h *heard, b *band, start time.Time) mode.Decode {
 	m, t := h.message, h.replica.track
 	if m.hashed {
-		m.call = d.memory.resolve(m)
+		m.call = d.memory.resolve(m, start)
 	}
 	return mode.Decode{
 		Message:  mode.Message{Text: m.String(), Call: m.call, Grid: m.grid, DBm: &m.dbm, Hashed: m.hashed && m.call != ""},

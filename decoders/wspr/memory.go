@@ -88,8 +88,10 @@ func (m *memory) learn(r regular) {
 }
 
 // resolve returns the call behind a type 3, or nothing. Fifteen bits often
-// match by chance, so the call must also fit the locator or be heard here.
-func (m *memory) resolve(msg message) string {
+// match by chance, so the call must also fit the locator or be heard here. A
+// compound call that gave no locator must have been heard lately: over months
+// the book gathers hundreds of them, from every mode.
+func (m *memory) resolve(msg message, now time.Time) string {
 	if m.book == nil {
 		return ""
 	}
@@ -101,7 +103,8 @@ func (m *memory) resolve(msg message) string {
 		heardHere := slices.ContainsFunc(m.regulars, func(r regular) bool { return r.call == e.Call })
 		// A station on the move stays in its field for a while; a type 2 names no place.
 		placed := strings.HasPrefix(e.Grid, msg.grid[:2]) || strings.Contains(e.Call, "/")
-		if fallback == "" && (heardHere && placed || e.Grid == "" && placed) {
+		lately := now.Sub(e.Heard).Abs() <= keep
+		if fallback == "" && placed && (heardHere || e.Grid == "" && lately) {
 			fallback = e.Call
 		}
 	}

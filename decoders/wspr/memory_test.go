@@ -81,6 +81,18 @@ func TestType3TakesItsCallFromAnEarlierSlot(t *testing.T) {
 	}
 }
 
+func TestType3TakesNoStaleCallWithoutALocator(t *testing.T) {
+	const call = "PJ4/K1ABC"
+	m, heard := memory{book: callbook.New()}, time.Unix(0, 0)
+	m.book.Learn(callbook.Entry{Call: call, Heard: heard})
+	msg := message{grid: "QF56OD", hashed: true, hash: callbook.HashWSPR(call)}
+	for age, want := range map[time.Duration]string{10 * time.Minute: call, 24 * time.Hour: ""} {
+		if got := m.resolve(msg, heard.Add(age)); got != want {
+			t.Errorf("after %v the hash names %q, want %q", age, got, want)
+		}
+	}
+}
+
 func TestMemoryIsBoundedAndForgets(t *testing.T) {
 	m, now := memory{book: callbook.New()}, time.Unix(0, 0)
 	for i := range 2 * mostRegulars {
