@@ -121,6 +121,18 @@ func (b *Book) Since(t time.Time) []Entry {
 	return entries
 }
 
+// CountSince returns how many calls were heard at or after t.
+func (b *Book) CountSince(t time.Time) (count int) {
+	b.mu.RLock()
+	defer b.mu.RUnlock()
+	for _, r := range b.calls {
+		if !r.Heard.Before(t) {
+			count++
+		}
+	}
+	return count
+}
+
 // Match returns the calls whose 77-bit-message hash of 10, 12 or 22 bits is
 // hash, newest first. With many calls held, short hashes match by chance.
 func (b *Book) Match(hash uint32, width int) []Entry {

@@ -62,4 +62,7 @@ func TestFullBookForgetsTheOldest(t *testing.T) {
 	if got := b.Since(time.Unix(count-2, 0)); len(got) != 2 || got[0].Call != fmt.Sprint("K", 99+count) {
 		t.Errorf("the newest are %v", got)
 	}
+	if got := b.CountSince(time.Unix(count-2, 0)); got != 2 {
+		t.Errorf("counted %d of the newest two", got)
+	}
 }

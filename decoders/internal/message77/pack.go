@@ -20,7 +20,7 @@ func PackQ65(text string) (p Payload, printed string, exact bool, err error) {
 	return pack(text, firstReply+replyRR73)
 }
 
-// PackFST4W is Pack for the three beacon forms, of which the first FST4WBits are sent.
+// PackFST4W is Pack for the three beacon forms, of which the first 50 bits are sent.
 func PackFST4W(text string) (p Payload, printed string, exact bool, err error) {
 	k := packer{words: split(text)}
 	if p, printed, exact, ok := k.first(k.beacon, k.hashedBeacon); ok {

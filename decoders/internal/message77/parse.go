@@ -75,7 +75,7 @@ func (c *content) parse(p *Payload) (ok bool) {
 		c.class, c.exchange = r.int(3), r.int(7)
 		return c.to.isStation() && c.from.isStation() && c.exchange >= 1 && c.exchange <= len(sections)
 	case beacon:
-		return bytes.IndexByte(p[FST4WBits:71], 1) < 0 && c.parseBeacon(p)
+		return bytes.IndexByte(p[fst4wBits:71], 1) < 0 && c.parseBeacon(p)
 	case standard:
 		return c.parseStandard(r, "/R")
 	case portable:

@@ -12,13 +12,13 @@ import (
 // Payload holds one bit in each byte, in the order sent.
 type Payload [77]uint8
 
-// FST4WBits is the number of leading bits that FST4W sends.
-const FST4WBits = 50
+// fst4wBits is the number of leading bits that FST4W sends.
+const fst4wBits = 50
 
-// FromFST4W returns the payload that starts with the first FST4WBits of sent.
+// FromFST4W returns the payload that starts with the first 50 bits of sent.
 func FromFST4W(sent []uint8) Payload {
 	p := build(beacon)
-	copy(p[:], sent[:FST4WBits])
+	copy(p[:], sent[:fst4wBits])
 	return p
 }
 

@@ -66,7 +66,7 @@ func resolve(hash, width int, book *callbook.Book) (name string, sure bool) {
 		if all := float64(book.Len()) / values; all <= spotRisk {
 			return all
 		}
-		return float64(len(book.Since(e.Heard))) / values
+		return float64(book.CountSince(e.Heard)) / values
 	}
 	best := risk(matches[0])
 	if best > printRisk {
