@@ -8,6 +8,7 @@ import (
 
 	"github.com/bandskim/bandskim/decoders/internal/modetest"
 	"github.com/bandskim/bandskim/decoders/mode"
+	"github.com/bandskim/bandskim/internal/synth"
 )
 
 // change replaces each sample of a slot by a function of it and of its time in seconds.
@@ -23,7 +24,12 @@ func amplitude(snr float64) float64 {
 	return math.Sqrt(math.Pow(10, snr/10) * 2500 / wspr2.Baseband.Rate)
 }
 
-// troubles are what real bands and receivers add.
+func onWSPR(trouble synth.Trouble) func(*mode.Slot, *rand.Rand) {
+	return func(slot *mode.Slot, rng *rand.Rand) { trouble(slot, wspr2.Baseband, rng) }
+}
+
+// troubles are what real bands and receivers add. The carriers are denser than
+// synth's, and all lie among the signals.
 var troubles = map[string]func(*mode.Slot, *rand.Rand){
 	"none": func(*mode.Slot, *rand.Rand) {},
 	"carriers": func(slot *mode.Slot, rng *rand.Rand) {
@@ -40,20 +46,8 @@ var troubles = map[string]func(*mode.Slot, *rand.Rand){
 			})
 		}
 	},
-	"crashes": func(slot *mode.Slot, rng *rand.Rand) {
-		level := 0.0
-		change(slot, func(z complex128, _ float64) complex128 {
-			if level *= 0.9; rng.IntN(375) == 0 {
-				level += 30 * rng.ExpFloat64()
-			}
-			return z + complex(level*rng.NormFloat64(), level*rng.NormFloat64())
-		})
-	},
-	"clipping": func(slot *mode.Slot, _ *rand.Rand) {
-		change(slot, func(z complex128, _ float64) complex128 {
-			return complex(min(max(real(z), -0.5), 0.5), min(max(imag(z), -0.5), 0.5))
-		})
-	},
+	"crashes":  onWSPR(synth.Crashes),
+	"clipping": onWSPR(synth.Clipping),
 	"gap": func(slot *mode.Slot, rng *rand.Rand) {
 		from := rng.IntN(30000)
 		signal{slot.Re, slot.Im}.cut(from, from+20*375).clear()
@@ -93,9 +87,7 @@ func TestTroubleAloneGivesNothing(t *testing.T) {
 func TestHumSidebandsAreOneSpot(t *testing.T) {
 	s := modetest.Signal{Text: "K1ABC FN42 37", SNR: 5, AudioHz: 1490}
 	slot := modetest.Slot(t, wspr2, 7, s)
-	change(slot, func(z complex128, t float64) complex128 {
-		return scale(z, 1+0.2*math.Sin(2*math.Pi*60*t)+0.1*math.Sin(2*math.Pi*120*t))
-	})
+	synth.Hum(slot, wspr2.Baseband, rand.New(rand.NewPCG(7, 0)))
 	modetest.Expect(t, modetest.Hear(wspr2, slot), 0.2, s)
 }
 
