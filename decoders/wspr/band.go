@@ -19,7 +19,7 @@ type band struct {
 	weight   []float32 // how far each sample is trusted: 1, or less in a crash, or 0 in a gap
 	received []float32 // 1 where there is a sample, else 0
 	spectrum signal    // of the weighted residual, with 0 Hz first
-	weighted signal    // the residual times that
+	weighted signal    // the residual times its weight
 	// floor is the noise power of a symbol's mean, for each whole baud from -128.
 	floor [symbolSamples]float32
 
@@ -148,6 +148,8 @@ func (b *band) level() {
 		raised = 1.4
 		// A loud signal leaks up to this share of its power into every bin, by fits and starts.
 		leakage = 3e-4
+		// Quantiles of the symbols: one that crashes do not reach, and one at which a fading signal is loud.
+		quiet, loud = 0.4, 0.9
 	)
 	b.weigh(b.spectrum)
 	var levels, totals [bandSymbols]float32
@@ -158,7 +160,7 @@ func (b *band) level() {
 		clear(p[usableBauds : symbolSamples-usableBauds])
 		levels[k], totals[k] = trimmedMean(p, signalLimit), dsp.Sum(p)
 	}
-	usual := max(b.quantile(levels[:], 0.4), leakage*b.quantile(totals[:], 0.9))
+	usual := max(b.quantile(levels[:], quiet), leakage*b.quantile(totals[:], loud))
 	for k, level := range levels {
 		if level > raised*usual {
 			w := b.weight[k*symbolSamples:][:symbolSamples]

@@ -131,6 +131,8 @@ func climbNoise(samples []sample, evidence func(factor float64) float64) float64
 			}
 		}
 	}
+	// The measured noise includes the signal's skirts, so it may be far too high but hardly too low.
+	const least, most = 0.01, 1.1
 	factor, applied := 1.0, 1.0
 	evaluate := func() float64 {
 		for k := range samples {
@@ -141,7 +143,7 @@ func climbNoise(samples []sample, evidence func(factor float64) float64) float64
 		// Evidence is relative to noise alone, whose likelihood changes too.
 		return evidence(factor) - energy/factor - count*math.Log(factor)
 	}
-	climbRatio(&factor, 0.5, 0.01, 1.1, evaluate(), evaluate)
+	climbRatio(&factor, 0.5, least, most, evaluate(), evaluate)
 	evaluate()
 	return factor
 }

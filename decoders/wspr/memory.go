@@ -37,8 +37,8 @@ type regular struct {
 
 // isAt tells whether a track is within what a station's frequency and clock wander by between slots.
 func (r *regular) isAt(t *track) bool {
-	const bauds, symbols = 2.2, 1.2
-	return math.Abs(r.track.freq-t.freq) < bauds && math.Abs(r.track.start-t.start) < symbols
+	const wanderBauds, wanderSymbols = 2.2, 1.2
+	return math.Abs(r.track.freq-t.freq) < wanderBauds && math.Abs(r.track.start-t.start) < wanderSymbols
 }
 
 // at returns the station last heard at a track, or nil.

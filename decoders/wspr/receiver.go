@@ -156,11 +156,15 @@ func overlapsAny(t *track, signals []heard) bool {
 
 // exhausted tells whether a track has been tried, or too many beside it, with nothing changed since.
 func (r *receiver) exhausted(t *track) bool {
-	const beside = 1.6 // bauds
+	const (
+		beside = 1.6 // bauds within which candidates are views of one signal
+		// Closer than these, two candidates are one cell of the search, or the next in time.
+		sameBauds, sameSymbols = 0.1, 0.3
+	)
 	failures := 0
 	for _, a := range r.failed {
 		apart := math.Abs(a.freq - t.freq)
-		if apart < 0.1 && math.Abs(a.start-t.start) < 0.3 {
+		if apart < sameBauds && math.Abs(a.start-t.start) < sameSymbols {
 			return true
 		}
 		if a.full && apart < beside {

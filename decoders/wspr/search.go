@@ -157,9 +157,10 @@ type drift struct {
 }
 
 var drifts = func() (all [2*driftSteps + 1]drift) {
+	const firstHandicap = 0.4 // standard deviations of the sync, for one step
 	for i := range all {
 		d, step := &all[i], float64(i-driftSteps)
-		d.bauds, d.handicap = driftStep*step, float32(0.4*math.Sqrt(math.Abs(step)))
+		d.bauds, d.handicap = driftStep*step, float32(firstHandicap*math.Sqrt(math.Abs(step)))
 		for j := range d.shifts {
 			d.shifts[j] = int(math.Round(2 * d.bauds * float64(j-segments/2) / segments))
 		}
