@@ -315,19 +315,22 @@ func testRefusals(p program) {
 	p.write("missing.toml", "[[receiver]]\nsource = 'file:none.sigmf-meta'")
 	p.write("x.cu8", "\x80\x80")
 	for command, want := range map[string]string{
-		"run":                                "no config file station.toml",
-		"run -c empty.toml":                  "nothing to do",
-		"run -c typo.toml":                   `typo.toml: line 2: unknown key "cal" in [station]: did you mean "call"?`,
-		"check -c missing.toml":              "none.sigmf",
-		"init empty.toml":                    "exists already",
-		"init --grid XX99":                   "grid",
-		"skim":                               "name one IQ recording",
-		"skim x.cu8":                         "rate",
-		"skim x.cu8 --rate 1M --center 12M":  "no standard dial",
-		"skim x.cu8 --center 14,074MHz":      "comma",
-		"skim x.cu8 --depth deepest":         "unknown depth",
-		"skim x.cu8 -c empty.toml":           "data_dir",
-		"demo --listen 127.0.0.1:eighty-one": "not a host and port",
+		"run":                                   "no config file station.toml",
+		"run -c empty.toml":                     "nothing to do",
+		"run -c typo.toml":                      `typo.toml: line 2: unknown key "cal" in [station]: did you mean "call"?`,
+		"check -c missing.toml":                 "none.sigmf",
+		"init empty.toml":                       "exists already",
+		"init --grid XX99":                      "grid",
+		"skim":                                  "name one IQ recording",
+		"skim x.cu8":                            "rate",
+		"skim x.cu8 --rate 1M --center 12M":     "no standard dial",
+		"skim x.cu8 --center 14,074MHz":         "comma",
+		"skim x.cu8 --center 20m":               "like a band",
+		"decode --mode ft8 --dial 14.074 x.wav": "not a radio frequency",
+		"export -c empty.toml":                  "--data-dir",
+		"skim x.cu8 --depth deepest":            "unknown depth",
+		"skim x.cu8 -c empty.toml":              "data_dir",
+		"demo --listen 127.0.0.1:eighty-one":    "not a host and port",
 	} {
 		cmd := p.command(strings.Fields(command)...)
 		err := cmd.Run()

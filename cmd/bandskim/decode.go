@@ -11,6 +11,7 @@ import (
 
 	"github.com/bandskim/bandskim/decoders/mode"
 	"github.com/bandskim/bandskim/internal/audiofile"
+	"github.com/bandskim/bandskim/internal/bandplan"
 	"github.com/bandskim/bandskim/internal/filedecode"
 	"github.com/bandskim/bandskim/internal/filename"
 	"github.com/bandskim/bandskim/internal/spotter"
@@ -20,9 +21,8 @@ import (
 
 func newDecodeCommand() *cobra.Command {
 	var (
-		modeName, depthName string
-		dial                unit.Hz
-		asJSON              *bool
+		modeName, depthName, dial string
+		asJSON                    *bool
 	)
 	cmd := &cobra.Command{
 		Use:   "decode --mode M FILE...",
@@ -45,8 +45,12 @@ from the start of 1970. Nothing is stored or reported.`,
 			if len(paths) == 0 {
 				return errors.New("name the recordings to decode, or - for standard input")
 			}
+			dialHz, err := optionalDial(dial, m)
+			if err != nil {
+				return fmt.Errorf("--dial: %w", err)
+			}
 			d := fileDecoder{
-				mode: m, dialHz: float64(dial), channel: filedecode.New(m, depth),
+				mode: m, dialHz: dialHz, channel: filedecode.New(m, depth),
 				stdin: cmd.InOrStdin(), printer: newSpotPrinter(cmd.OutOrStdout(), *asJSON),
 			}
 			return d.decodeAll(paths, cmd.ErrOrStderr())
@@ -54,9 +58,18 @@ from the start of 1970. Nothing is stored or reported.`,
 	}
 	modeFlag(cmd, &modeName)
 	cmd.Flags().StringVar(&depthName, "depth", mode.Normal.String(), "`effort` to spend: fast, normal or deep")
-	cmd.Flags().Var(&dial, "dial", "the receiver's dial frequency, to report radio frequencies")
+	cmd.Flags().StringVar(&dial, "dial", "", "the receiver's dial `frequency`, or a band for the mode's main dial there")
 	asJSON = jsonFlag(cmd)
 	return cmd
+}
+
+// optionalDial returns zero for a dial that is not known.
+func optionalDial(text string, m *mode.Mode) (float64, error) {
+	hz, err := bandplan.ParseDial(cmp.Or(text, "0"), m.Family, 0)
+	if err != nil || hz == 0 {
+		return 0, err
+	}
+	return hz, bandplan.CheckFrequency(unit.Hz(hz))
 }
 
 // fileDecoder prints the spots of one run of the decode command.

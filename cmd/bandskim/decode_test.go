@@ -76,6 +76,9 @@ func TestAudioAsPeopleBringItDecodesLikeTheCleanFile(t *testing.T) {
 		!clean[0].Time.Equal(time.Date(2026, 1, 1, 12, 0, 15, 0, time.UTC)) {
 		t.Fatalf("the clean file gave %+v", clean)
 	}
+	if byBand := decodedSpots(t, "--mode", "ft8", "--dial", "20m", "260101_120015.wav"); len(byBand) != 1 || byBand[0].DialHz != 14_074_000 {
+		t.Errorf("a band for a dial gave %+v", byBand)
+	}
 	for _, c := range []struct{ format, file, effects string }{
 		{"-r 44100 -b 24", "a.flac", ""}, {"-r 8000 -b 8", "a.wav", ""}, {"-e float -b 32", "a.wav", "vol 1e-4"},
 		{"-r 48000", "a.wav", "remix 0 1"}, {"", "a.wav", "remix 1 1v-1"}, {"", "a.wav", "trim 0 13.5"}, {"", "a.wav", "pad 0 2"},

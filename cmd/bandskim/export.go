@@ -80,7 +80,7 @@ func openForExport(configPath, dir string) (*store.Store, error) {
 			return nil, err
 		}
 		if dir = c.Station.DataDir; dir == "" {
-			return nil, errors.New(configPath + " has no station.data_dir, so its spots are not kept: set one, or ask the running station's /api/spots")
+			return nil, errors.New(configPath + " has no station.data_dir: set one, or give --data-dir, which for the service is /var/lib/bandskim")
 		}
 	}
 	return store.OpenReadOnly(dir)

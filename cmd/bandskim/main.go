@@ -23,6 +23,7 @@ func newRootCommand() *cobra.Command {
 		Short: "Skim amateur weak-signal radio: FT8, FT4, WSPR and more, all at once",
 		Long: `Bandskim takes wideband IQ from a radio or a file, decodes every weak-signal
 segment in it at once, and reports the spots. "bandskim demo" needs no radio.`,
+		Version:       version(),
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}

@@ -96,7 +96,7 @@ func (f *skimFlags) config(path string) (*config.Config, error) {
 		}
 		c.Station = own.Station
 		if c.Station.DataDir = cmp.Or(f.dataDir, c.Station.DataDir); c.Station.DataDir == "" {
-			return nil, fmt.Errorf("%s names no store to add to: set station.data_dir", f.configPath)
+			return nil, fmt.Errorf("%s names no store to add to: set station.data_dir, or give --data-dir", f.configPath)
 		}
 	}
 	c.Station.Grid = cmp.Or(f.grid, c.Station.Grid)

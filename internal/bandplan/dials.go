@@ -82,3 +82,15 @@ func ParseDial(text, family string, region int) (hz float64, err error) {
 	f, err := unit.ParseHz(text)
 	return float64(f), err
 }
+
+// lowestHz lies below the 8.27 kHz of VLF experiments, and above any HF or VHF
+// frequency that was meant in MHz.
+const lowestHz = 1000
+
+// CheckFrequency refuses what is too low to be a radio frequency.
+func CheckFrequency(f unit.Hz) error {
+	if f < lowestHz {
+		return fmt.Errorf(`%v is not a radio frequency: give Hz, or a unit, as in "14.074 MHz"`, f)
+	}
+	return nil
+}

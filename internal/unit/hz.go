@@ -1,6 +1,7 @@
 package unit
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -18,7 +19,15 @@ var hzUnits = map[string]scale{
 
 // ParseHz reads a number of hertz, or text such as "14.074 MHz", "14074k" or
 // "2.4 Msps", in any letter case. The result is finite, and may be negative.
+//
+// "20M" is 20 MHz and "14.074m" can be nothing else, but "20m" is refused: it is
+// how a band is written.
 func ParseHz(text string) (Hz, error) {
+	if metres, ok := strings.CutSuffix(strings.TrimSpace(text), "m"); ok {
+		if _, err := strconv.Atoi(strings.TrimSpace(metres)); err == nil {
+			return 0, fmt.Errorf(`%.64q is written like a band: give a frequency, as in "14.1 MHz" or "14M"`, text)
+		}
+	}
 	value, err := parse(text, hzUnits, `a frequency: write Hz, as in 14074000, or a unit, as in "14.074 MHz"`)
 	return Hz(value), err
 }

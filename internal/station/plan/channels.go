@@ -87,8 +87,8 @@ func (p *Plan) addNamed(c ChannelConfig, region int) (err error) {
 		if err != nil {
 			return err
 		}
-		if hz < lowestDialHz {
-			return fmt.Errorf(`dial %v is not a radio frequency: give Hz, or a unit, as in "14.074 MHz"`, unit.Hz(hz))
+		if err := bandplan.CheckFrequency(unit.Hz(hz)); err != nil {
+			return fmt.Errorf("dial %w", err)
 		}
 		p.add(dial{m, hz, true})
 	}

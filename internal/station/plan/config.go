@@ -72,9 +72,6 @@ func (d Depth) Fixed() (mode.Depth, bool) {
 const (
 	// maxChannels is above all the modes on all the standard dials of the widest span.
 	maxChannels = 2000
-	// lowestDialHz lies below the 8.27 kHz of VLF experiments, and above any
-	// HF or VHF dial that was meant in MHz.
-	lowestDialHz = 1000
 	// slowestSpeed keeps the pauses between a recording's blocks within reason.
 	slowestSpeed = 0.01
 )
@@ -133,13 +130,16 @@ func ForKind(config Config, kind *sdr.Kind, region int) (*Plan, error) {
 }
 
 func (p *Plan) checkNumbers() error {
+	if p.Center != nil && *p.Center != 0 {
+		if err := bandplan.CheckFrequency(*p.Center); err != nil {
+			return fmt.Errorf("center %w", err)
+		}
+	}
 	switch {
 	case p.Rate != 0 && (p.Rate < sdr.MinRate || p.Rate > sdr.MaxRate):
 		return fmt.Errorf(`rate %v is out of range: give %d to %d samples a second, as in 2400000 or "2.4 MHz"`, float64(p.Rate), sdr.MinRate, sdr.MaxRate)
 	case p.Rate != unit.Hz(math.Round(float64(p.Rate))):
 		return fmt.Errorf("rate %v must be a whole number of samples a second", float64(p.Rate))
-	case p.Center != nil && *p.Center != 0 && *p.Center < lowestDialHz:
-		return fmt.Errorf(`center %v is not a radio frequency: give Hz, or a unit, as in "14.1 MHz"`, *p.Center)
 	case p.Speed != 0 && p.Speed < slowestSpeed:
 		return fmt.Errorf("speed %v is too low: use 1 for real time, or remove it for full speed", p.Speed)
 	case !p.Kind.Recording && (p.Speed != 0 || !p.Start.IsZero()):
