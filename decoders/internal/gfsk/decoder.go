@@ -70,6 +70,6 @@ func (r *receiver) snr(h *heard) float64 {
 		noise = min(max(h.noise, noise/trust), noise*trust)
 	}
 	// Nothing decodes below this, so a lower figure means that the noise is misjudged.
-	lowest := 0.2
+	lowest := 0.1 * float64(r.tones)
 	return 10 * math.Log10(max(float64(h.power)/noise-1, lowest)/(2500*r.SymbolSeconds))
 }
