@@ -53,7 +53,8 @@ func (b *band) holds(f fit) bool {
 	return f.start >= 0 && f.start <= float64(b.length-b.symbols()) && f.freq >= b.low && f.freq <= b.high
 }
 
-// load takes a slot, and reports whether it holds anything.
+// load takes a slot, and reports whether it holds anything. Until transform is
+// called, spectrum holds the padded slot's samples.
 func (b *band) load(f *Format, slot *mode.Slot) bool {
 	const slack = 2 // symbols by which refining may move a frame
 	n := f.SymbolSamples
@@ -80,9 +81,10 @@ func (b *band) load(f *Format, slot *mode.Slot) bool {
 		samples.re[i], samples.im[i], gain = gain*slot.Re[i], gain*slot.Im[i], -gain
 	}
 	b.blankImpulses()
-	dsp.NewFFT(b.length*n).Forward(b.spectrum.re, b.spectrum.im)
 	return true
 }
+
+func (b *band) transform() { dsp.NewFFT(len(b.spectrum.re)).Forward(b.spectrum.re, b.spectrum.im) }
 
 func abs(x float32) float32 { return math.Float32frombits(math.Float32bits(x) &^ (1 << 31)) }
 

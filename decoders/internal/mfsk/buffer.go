@@ -1,10 +1,6 @@
 package mfsk
 
-import (
-	"slices"
-
-	"github.com/bandskim/bandskim/internal/dsp"
-)
+import "github.com/bandskim/bandskim/internal/dsp"
 
 // wave is a complex signal or spectrum.
 type wave struct{ re, im []float32 }
@@ -40,14 +36,5 @@ func (m *matrix) row(i int) []float32 { return m.cells[i*m.columns : (i+1)*m.col
 func fill(s []float32, value float32) {
 	for i := range s {
 		s[i] = value
-	}
-}
-
-var ones = slices.Repeat([]float32{1}, 1024)
-
-// shift adds a constant to s.
-func shift(s []float32, by float32) {
-	for part := range slices.Chunk(s, len(ones)) {
-		dsp.AddScaled(part, ones[:len(part)], by)
 	}
 }

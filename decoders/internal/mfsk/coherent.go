@@ -234,7 +234,7 @@ func (p *probe) scanSlopes(law phaseLaw) float64 {
 			dsp.Exp(terms.re, terms.re)
 			dsp.AddScaled(t.power, terms.re, float32(math.Exp(squaredAbs(z)*gain.variance/(1+gain.variance))))
 		}
-		shift(t.power, float32(rest))
+		affine(t.power, t.power, 1, float32(rest))
 		dsp.Log(t.power, t.power)
 		dsp.Add(t.totals, t.totals, t.power)
 	}

@@ -2,6 +2,7 @@ package mfsk
 
 import (
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/bandskim/bandskim/internal/dsp"
@@ -120,6 +121,11 @@ func (p *probe) chooseLine(likelihood func() float64) {
 // statistics sets dst to the weighted power at each tone of a choice.
 func (p *probe) statistics(dst []float32, symbol int, c Choice) {
 	taps := p.model.taps
+	row, stride := p.power.row(symbol)[p.bin(c.First)-len(taps)/2:], c.Step*p.Spacing
+	if stride == 1 && len(dst) == rowBlock {
+		filter(dst, row[:rowBlock+len(taps)-1], taps)
+		return
+	}
 	if len(taps) > longTaps {
 		for value := range dst {
 			dst[value] = dsp.Dot(taps, p.around(symbol, c.tone(value), len(taps)))
@@ -127,7 +133,6 @@ func (p *probe) statistics(dst []float32, symbol int, c Choice) {
 		return
 	}
 	clear(dst)
-	row, stride := p.power.row(symbol)[p.bin(c.First)-len(taps)/2:], c.Step*p.Spacing
 	for j, tap := range taps {
 		for value := range dst {
 			dst[value] += tap * row[j+value*stride]
@@ -142,7 +147,7 @@ const longTaps = 8
 func (p *probe) logOdds(values []float32) {
 	m := &p.model
 	if !m.steady {
-		shift(values, -m.bias)
+		affine(values, values, 1, -m.bias)
 		return
 	}
 	// Rice's density gives ln I0(x) - snr, with x² = 4 snr power. With
@@ -150,12 +155,11 @@ func (p *probe) logOdds(values []float32) {
 	const knee, atZero = 0.72, 0.94
 	p.scratch[1] = dsp.Resize(p.scratch[1], len(values))
 	logs, gain, bias := p.scratch[1], float32(4*m.snr)/m.taps[0], float32(atZero+m.snr)
-	dsp.Scale(values, values, gain)
-	shift(values, knee)
+	affine(values, values, gain, knee)
 	dsp.Sqrt(values, values)
 	dsp.Log(logs, values)
 	dsp.AddScaled(values, logs, -0.5)
-	shift(values, -bias)
+	affine(values, values, 1, -bias)
 }
 
 // evaluate sets odds for the chosen symbols.
@@ -164,7 +168,7 @@ func (p *probe) evaluate(which func(Choice) bool) {
 	for k, c := range p.pattern {
 		if which(c) {
 			at := len(p.odds)
-			p.odds = append(p.odds, make([]float32, c.Count)...)
+			p.odds = slices.Grow(p.odds, c.Count)[:at+c.Count]
 			p.statistics(p.odds[at:], k, c)
 		}
 	}
@@ -196,10 +200,7 @@ func (p *probe) logMeanExp(logs []float32) float64 {
 	}
 	p.scratch[1] = dsp.Resize(p.scratch[1], len(logs))
 	terms, top := p.scratch[1], dsp.Max(logs)
-	copy(terms, logs)
-	shift(terms, -top)
-	dsp.Exp(terms, terms)
-	return float64(top) + math.Log(float64(dsp.Sum(terms))/float64(len(terms)))
+	return float64(top) + math.Log(float64(expSum(terms, logs, -top))/float64(len(terms)))
 }
 
 func everySymbol(Choice) bool        { return true }

@@ -195,3 +195,50 @@ func TestSumRowsMatchesPlainGo(t *testing.T) {
 		}
 	}
 }
+
+func TestKernelsMatchPlainGo(t *testing.T) {
+	rng := rand.New(rand.NewPCG(2, 2))
+	cells := make([]float32, 4*rowBlock)
+	for i := range cells {
+		cells[i] = rng.Float32()
+	}
+	a, b, c := cells[1:], cells[rowBlock:], cells[2*rowBlock:]
+	// Each kernel returns a reduction, or zero.
+	compare := func(name string, n int, fast, plain func(dst []float32) float32) {
+		got, want := make([]float32, n), make([]float32, n)
+		got, want = append(got, fast(got)), append(want, plain(want))
+		if !slices.EqualFunc(got, want, func(x, y float32) bool { return x == y || abs(x-y) < 1e-4 }) {
+			t.Errorf("%s of %d: got %v, want %v", name, n, got, want)
+		}
+	}
+	for _, n := range []int{0, 3, 8, 43, 104} {
+		compare("affine", n, func(d []float32) float32 { affine(d, a, 2, 3); return 0 }, func(d []float32) float32 { affineVectorsGo(d, a, 2, 3); return 0 })
+		compare("expSum", n, func(d []float32) float32 { return expSum(d, a, -1) }, func(d []float32) float32 { return expSumVectorsGo(d, a, -1) })
+		compare("addMax", n, func(d []float32) float32 { return addMax(d, a, b) }, func(d []float32) float32 { return addMaxVectorsGo(d, a, b) })
+		compare("filter", rowBlock, func(d []float32) float32 { filter(d, a, b[:n]); return 0 }, func(d []float32) float32 { filterGo(d, a, b[:n]); return 0 })
+	}
+	compare("weighPower", rowBlock, func(d []float32) float32 { weighPower(d, a, b, c, 2, 3); return 0 }, func(d []float32) float32 { weighPowerGo(d, a, b, c, 2, 3); return 0 })
+}
+
+func TestUpdateMatchesAFreshSpectrogram(t *testing.T) {
+	var b band
+	var plane spectrogram
+	b.load(toy, modetest.Slot(t, toyMode, 1, modetest.Signal{Text: "1", SNR: -25, AudioHz: 950}))
+	plane.compute(&b)
+	b.transform()
+	want := slices.Clone(plane.cells)
+	for _, part := range []stretch{{0, 40}, {100, 230}, {plane.columns - 9, plane.columns}, plane.all()} {
+		clear(plane.cells)
+		plane.update(&b, []stretch{part})
+		var wrong, total float32
+		for _, r := range plane.rows {
+			for c := part.from; c < part.to; c++ {
+				wrong, total = wrong+abs(plane.row(r)[c]-want[r*plane.columns+c]), total+want[r*plane.columns+c]
+			}
+		}
+		// A zoom lacks the sidelobes of what lies outside it.
+		if !(wrong < 0.15*total) {
+			t.Errorf("columns %v are wrong by %.0f%%", part, 100*wrong/total)
+		}
+	}
+}

@@ -6,6 +6,9 @@ import (
 	"github.com/bandskim/bandskim/internal/dsp"
 )
 
+// guard is the number of bauds that hold all but a thousandth of a tone's keying sidebands.
+const guard = 12
+
 // probe examines one candidate, at the sample rate that its bandwidth needs.
 type probe struct {
 	*band
@@ -48,7 +51,6 @@ type probe struct {
 
 // open cuts a candidate out of the band, and measures its noise and its line.
 func (p *probe) open(b *band, plane *spectrogram, at fit) {
-	const guard = 12 // bauds that hold all but a thousandth of a tone's keying sidebands
 	p.band, p.plane, p.fit, p.pattern = b, plane, at, b.Patterns[at.pattern]
 	p.widest = min(2*at.width+2, b.maxWidth())
 	p.size = dsp.FastLen(b.span() + 1 + 2*(guard+reachOf(p.widest)+int(math.Abs(at.drift))))
@@ -98,16 +100,14 @@ func (p *probe) outlier() float32 { return 6*p.peak + 10 }
 // weigh sets power from spectra. Cells that were not received say nothing, and
 // those under interference may or may not hide the tone.
 func (p *probe) weigh() {
-	dsp.Power(p.power.cells, p.spectra.re, p.spectra.im)
 	for k, weight := range p.symbolWeights {
 		row := p.power.row(k)
 		if weight == 0 {
 			fill(row, 1)
 			continue
 		}
-		dsp.Mul(row, row, p.binWeights)
-		dsp.Scale(row, row, weight*p.clarity)
-		shift(row, 1-p.clarity)
+		spectrum := p.spectra.slice(k*p.size, p.size)
+		weighPower(row, spectrum.re, spectrum.im, p.binWeights, weight*p.clarity, 1-p.clarity)
 		fill(row[:p.validFrom], 1)
 		fill(row[p.validTo:], 1)
 		if p.shared && dsp.Max(row) > p.outlier() {

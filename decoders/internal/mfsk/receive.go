@@ -39,12 +39,16 @@ type receiver struct {
 
 	heard  []heard
 	failed []failure
+	// changed is where signals were subtracted since the last search.
+	changed []stretch
 }
 
 // failure is a candidate near which nothing has changed since it was tried.
 type failure struct {
 	fit
-	depth mode.Depth
+	// refined is what acquire made of it.
+	refined fit
+	depth   mode.Depth
 }
 
 // heard is a decode with the power of its signal.
@@ -69,11 +73,13 @@ func (f *Format) Receive(slot *mode.Slot, read Reader, expected ...Place) []mode
 		return nil
 	}
 	r.plane.compute(&r.band)
+	r.band.transform()
+	r.search.begin(&r.band, &r.plane, r.minScore)
 	// Strong signals saturate the search far around them. So they are first looked
 	// for as if the noise were much higher, and are gone before it is lowered.
 	for floor := r.plane.highestFloor(); floor > 1; floor = min(floor/floorStep, r.plane.highestFloor()) {
 		r.attempt(r.find(floor), mode.Fast)
-		r.plane.compute(&r.band)
+		r.refresh()
 	}
 	// Most candidates beside a signal are its own tones. So all get a quick try
 	// first, and effort is spent only when that clears nothing more away.
@@ -85,7 +91,7 @@ func (f *Format) Receive(slot *mode.Slot, read Reader, expected ...Place) []mode
 		if !changed {
 			break
 		}
-		r.plane.compute(&r.band)
+		r.refresh()
 	}
 	for _, place := range expected {
 		r.revisit(place)
@@ -93,10 +99,17 @@ func (f *Format) Receive(slot *mode.Slot, read Reader, expected ...Place) []mode
 	return r.decodes()
 }
 
+// refresh brings the spectrogram up to date with the subtractions.
+func (r *receiver) refresh() {
+	r.changed = merged(r.changed)
+	r.plane.update(&r.band, r.changed)
+}
+
 // find returns the candidates that stand above floor times the noise.
 func (r *receiver) find(floor float32) []candidate {
-	r.plane.flatten(floor)
-	return r.search.find(&r.band, &r.plane, r.minScore)
+	candidates := r.search.find(floor, r.changed)
+	r.changed = r.changed[:0]
+	return candidates
 }
 
 // attempt tries candidates at a depth. It returns those that look like signals but
@@ -114,8 +127,13 @@ func (r *receiver) attempt(candidates []candidate, depth mode.Depth) (unread []c
 			}
 			continue
 		}
-		failed := failure{c.fit, r.depth}
-		if r.probe.acquire(&r.band, &r.plane, c.fit) {
+		failed := failure{fit: c.fit, depth: r.depth}
+		known := i >= 0 && r.failed[i].fit == c.fit
+		if known {
+			r.probe.reopen(&r.band, &r.plane, r.failed[i].refined)
+		}
+		if known || r.probe.acquire(&r.band, &r.plane, c.fit) {
+			failed.refined = r.probe.fit
 			if r.offer(depth) {
 				changed = true
 				r.patience++
@@ -169,6 +187,10 @@ func (r *receiver) offer(depth mode.Depth) bool {
 func (r *receiver) accept(reading Reading) {
 	p := &r.probe
 	power := p.subtract(p.pattern.Tones(reading.Values))
+	// In the spectrogram a tone spills 1/(πd)² of its power d bauds away, which is a
+	// tenth of the noise at the root of its SNR.
+	spill := guard + math.Sqrt(power/r.plane.meanNoise(p.fit.freq, r.span())) + 2*p.fit.width + math.Abs(p.fit.drift)/2
+	r.changed = append(r.changed, r.plane.between(p.fit.freq-spill, p.fit.freq+float64(r.span())+spill))
 	reach := float64(r.span()) + 2*p.fit.width + 2
 	r.failed = slices.DeleteFunc(r.failed, func(c failure) bool { return math.Abs(c.freq-p.fit.freq) < reach+c.width })
 

@@ -13,15 +13,20 @@ func (p *probe) acquire(b *band, plane *spectrogram, at fit) bool {
 		leastPerSymbol, least = 0.4, 10
 		// coarseShare is how much of that shows on the spectrogram's grid.
 		coarseShare = 0.6
+		// With its data symbols a signal that can be decoded has support of 10 or more,
+		// even on that grid. Half of the noise peaks fall short of these.
+		leastCoarseSupport, leastSupport = 7, 9
 	)
 	p.open(b, plane, at)
 	needed := max(least, leastPerSymbol*float64(p.pattern.count(Choice.isSync)))
-	if p.syncEvidence() < coarseShare*needed {
+	if p.syncEvidence() < coarseShare*needed || p.support() < leastCoarseSupport {
 		return false
 	}
 	p.refine(1, 1)
 	p.calibrate()
-	p.chooseLine(p.support)
+	if p.chooseLine(p.support); p.support() < leastSupport {
+		return false
+	}
 	p.tryNarrower()
 	p.refine(0.5, 2)
 	if !p.weakAndAlone() {
@@ -29,6 +34,12 @@ func (p *probe) acquire(b *band, plane *spectrogram, at fit) bool {
 	}
 	p.chooseLine(p.support)
 	return p.syncEvidence() >= needed
+}
+
+// reopen returns to a fit that acquire found.
+func (p *probe) reopen(b *band, plane *spectrogram, at fit) {
+	p.open(b, plane, at)
+	p.chooseLine(p.support)
 }
 
 // tryNarrower looks for a narrow line that a wide one has been standing in for,

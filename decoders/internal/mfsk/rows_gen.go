@@ -16,3 +16,58 @@ func sumRows(dst []float32, cells []float32, starts []int32) {
 
 //go:noescape
 func sumRowsAsm(dst []float32, cells []float32, starts []int32)
+
+func affineVectors(dst []float32, a []float32, gain float32, offset float32) {
+	if dsp.Accelerated() {
+		affineVectorsAsm(dst, a, gain, offset)
+	} else {
+		affineVectorsGo(dst, a, gain, offset)
+	}
+}
+
+//go:noescape
+func affineVectorsAsm(dst []float32, a []float32, gain float32, offset float32)
+
+func expSumVectors(dst []float32, a []float32, offset float32) (total float32) {
+	if dsp.Accelerated() {
+		return expSumVectorsAsm(dst, a, offset)
+	} else {
+		return expSumVectorsGo(dst, a, offset)
+	}
+}
+
+//go:noescape
+func expSumVectorsAsm(dst []float32, a []float32, offset float32) (total float32)
+
+func addMaxVectors(dst []float32, a []float32, b []float32) (top float32) {
+	if dsp.Accelerated() {
+		return addMaxVectorsAsm(dst, a, b)
+	} else {
+		return addMaxVectorsGo(dst, a, b)
+	}
+}
+
+//go:noescape
+func addMaxVectorsAsm(dst []float32, a []float32, b []float32) (top float32)
+
+func weighPower(dst []float32, re []float32, im []float32, weights []float32, gain float32, offset float32) {
+	if dsp.Accelerated() {
+		weighPowerAsm(dst, re, im, weights, gain, offset)
+	} else {
+		weighPowerGo(dst, re, im, weights, gain, offset)
+	}
+}
+
+//go:noescape
+func weighPowerAsm(dst []float32, re []float32, im []float32, weights []float32, gain float32, offset float32)
+
+func filter(dst []float32, cells []float32, taps []float32) {
+	if dsp.Accelerated() {
+		filterAsm(dst, cells, taps)
+	} else {
+		filterGo(dst, cells, taps)
+	}
+}
+
+//go:noescape
+func filterAsm(dst []float32, cells []float32, taps []float32)

@@ -96,3 +96,381 @@ done2:
 
 done1:
 	RET
+
+TEXT ·affineVectorsAsm(SB), NOSPLIT, $0-56
+	MOVD dst_base+0(FP), R0
+	MOVD a_base+24(FP), R1
+	FMOVS gain+48(FP), F0
+	VDUP V0.S[0], V1.S4
+	VDUP V0.S[0], V0.S4
+	FMOVS offset+52(FP), F2
+	VDUP V2.S[0], V3.S4
+	VDUP V2.S[0], V2.S4
+	MOVD dst_len+8(FP), R2
+	ASR $3, R2, R2
+	CMP $0, R2
+	BLE done1
+
+loop1:
+	FLDPQ 0(R1), (F4, F5)
+	VMOV V2.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	WORD $0x4e20cc86 // fmla.4s v6, v4, v0
+	WORD $0x4e21cca7 // fmla.4s v7, v5, v1
+	FSTPQ (F6, F7), 0(R0)
+	ADD $32, R0, R0
+	ADD $32, R1, R1
+	SUBS $1, R2
+	BNE loop1
+
+done1:
+	RET
+
+DATA expSumVectors<>+0(SB)/4, $0x00000000
+DATA expSumVectors<>+4(SB)/4, $0xc2ae0000
+DATA expSumVectors<>+8(SB)/4, $0x3fb8aa3b
+DATA expSumVectors<>+12(SB)/4, $0x3f317218
+DATA expSumVectors<>+16(SB)/4, $0x3f800000
+DATA expSumVectors<>+20(SB)/4, $0x3f000000
+DATA expSumVectors<>+24(SB)/4, $0x3e2aaaab
+DATA expSumVectors<>+28(SB)/4, $0x3d2aaaab
+DATA expSumVectors<>+32(SB)/4, $0x3c088889
+DATA expSumVectors<>+36(SB)/4, $0x3ab60b61
+GLOBL expSumVectors<>(SB), RODATA|NOPTR, $40
+
+TEXT ·expSumVectorsAsm(SB), NOSPLIT, $0-60
+	MOVD $expSumVectors<>(SB), R20
+	FMOVS 36(R20), F0
+	VDUP V0.S[0], V1.S4
+	VDUP V0.S[0], V0.S4
+	FMOVS 32(R20), F2
+	VDUP V2.S[0], V3.S4
+	VDUP V2.S[0], V2.S4
+	FMOVS 28(R20), F4
+	VDUP V4.S[0], V5.S4
+	VDUP V4.S[0], V4.S4
+	FMOVS 24(R20), F6
+	VDUP V6.S[0], V7.S4
+	VDUP V6.S[0], V6.S4
+	FMOVS 20(R20), F8
+	VDUP V8.S[0], V9.S4
+	VDUP V8.S[0], V8.S4
+	FMOVS 16(R20), F10
+	VDUP V10.S[0], V11.S4
+	VDUP V10.S[0], V10.S4
+	FMOVS 12(R20), F12
+	VDUP V12.S[0], V13.S4
+	VDUP V12.S[0], V12.S4
+	FMOVS 8(R20), F14
+	VDUP V14.S[0], V15.S4
+	VDUP V14.S[0], V14.S4
+	FMOVS 4(R20), F16
+	VDUP V16.S[0], V17.S4
+	VDUP V16.S[0], V16.S4
+	FMOVS 0(R20), F18
+	VDUP V18.S[0], V19.S4
+	VDUP V18.S[0], V18.S4
+	MOVD dst_base+0(FP), R0
+	MOVD a_base+24(FP), R1
+	FMOVS offset+48(FP), F20
+	VDUP V20.S[0], V21.S4
+	VDUP V20.S[0], V20.S4
+	MOVD dst_len+8(FP), R2
+	ASR $3, R2, R2
+	CMP $0, R2
+	BLE done1
+
+loop1:
+	FLDPQ 0(R1), (F22, F23)
+	WORD $0x4e34d6d6 // fadd.4s v22, v22, v20
+	WORD $0x4e35d6f7 // fadd.4s v23, v23, v21
+	WORD $0x4e30f6d6 // fmax.4s v22, v22, v16
+	WORD $0x4e31f6f7 // fmax.4s v23, v23, v17
+	WORD $0x6e2eded8 // fmul.4s v24, v22, v14
+	WORD $0x6e2fdef9 // fmul.4s v25, v23, v15
+	WORD $0x4e218b18 // frintn.4s v24, v24
+	WORD $0x4e218b39 // frintn.4s v25, v25
+	WORD $0x4eaccf16 // fmls.4s v22, v24, v12
+	WORD $0x4eadcf37 // fmls.4s v23, v25, v13
+	VMOV V2.B16, V26.B16
+	VMOV V3.B16, V27.B16
+	WORD $0x4e36cc1a // fmla.4s v26, v0, v22
+	WORD $0x4e37cc3b // fmla.4s v27, v1, v23
+	VMOV V4.B16, V28.B16
+	VMOV V5.B16, V29.B16
+	WORD $0x4e36cf5c // fmla.4s v28, v26, v22
+	WORD $0x4e37cf7d // fmla.4s v29, v27, v23
+	VMOV V6.B16, V26.B16
+	VMOV V7.B16, V27.B16
+	WORD $0x4e36cf9a // fmla.4s v26, v28, v22
+	WORD $0x4e37cfbb // fmla.4s v27, v29, v23
+	VMOV V8.B16, V28.B16
+	VMOV V9.B16, V29.B16
+	WORD $0x4e36cf5c // fmla.4s v28, v26, v22
+	WORD $0x4e37cf7d // fmla.4s v29, v27, v23
+	VMOV V10.B16, V26.B16
+	VMOV V11.B16, V27.B16
+	WORD $0x4e36cf9a // fmla.4s v26, v28, v22
+	WORD $0x4e37cfbb // fmla.4s v27, v29, v23
+	VMOV V10.B16, V28.B16
+	VMOV V11.B16, V29.B16
+	WORD $0x4e36cf5c // fmla.4s v28, v26, v22
+	WORD $0x4e37cf7d // fmla.4s v29, v27, v23
+	WORD $0x4e21ab18 // fcvtns.4s v24, v24
+	WORD $0x4e21ab39 // fcvtns.4s v25, v25
+	WORD $0x4f375718 // shl.4s v24, v24, #23
+	WORD $0x4f375739 // shl.4s v25, v25, #23
+	WORD $0x4eb8879c // add.4s v28, v28, v24
+	WORD $0x4eb987bd // add.4s v29, v29, v25
+	FSTPQ (F28, F29), 0(R0)
+	WORD $0x4e3cd652 // fadd.4s v18, v18, v28
+	WORD $0x4e3dd673 // fadd.4s v19, v19, v29
+	ADD $32, R0, R0
+	ADD $32, R1, R1
+	SUBS $1, R2
+	BNE loop1
+
+done1:
+	VMOV V18.B16, V0.B16
+	VMOV V18.B16, V1.B16
+	VMOV V19.B16, V2.B16
+	VMOV V19.B16, V3.B16
+	WORD $0x4e22d400 // fadd.4s v0, v0, v2
+	WORD $0x4e23d421 // fadd.4s v1, v1, v3
+	WORD $0x4e801802 // uzp1.4s v2, v0, v0
+	WORD $0x4e811823 // uzp1.4s v3, v1, v1
+	WORD $0x4e805800 // uzp2.4s v0, v0, v0
+	WORD $0x4e815821 // uzp2.4s v1, v1, v1
+	WORD $0x4e20d442 // fadd.4s v2, v2, v0
+	WORD $0x4e21d463 // fadd.4s v3, v3, v1
+	WORD $0x4e821840 // uzp1.4s v0, v2, v2
+	WORD $0x4e831861 // uzp1.4s v1, v3, v3
+	WORD $0x4e825842 // uzp2.4s v2, v2, v2
+	WORD $0x4e835863 // uzp2.4s v3, v3, v3
+	WORD $0x4e22d400 // fadd.4s v0, v0, v2
+	WORD $0x4e23d421 // fadd.4s v1, v1, v3
+	FMOVS F0, total+56(FP)
+	RET
+
+DATA addMaxVectors<>+0(SB)/4, $0xff800000
+GLOBL addMaxVectors<>(SB), RODATA|NOPTR, $4
+
+TEXT ·addMaxVectorsAsm(SB), NOSPLIT, $0-76
+	MOVD $addMaxVectors<>(SB), R20
+	FMOVS 0(R20), F0
+	VDUP V0.S[0], V1.S4
+	VDUP V0.S[0], V0.S4
+	MOVD dst_base+0(FP), R0
+	MOVD a_base+24(FP), R1
+	MOVD b_base+48(FP), R2
+	VMOV V0.B16, V2.B16
+	VMOV V1.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V1.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	VMOV V1.B16, V7.B16
+	MOVD dst_len+8(FP), R3
+	ASR $5, R3, R3
+	MOVD R3, R4
+	CMP $0, R4
+	BLE done1
+
+loop1:
+	FLDPQ 0(R1), (F8, F9)
+	FLDPQ 0(R2), (F10, F11)
+	WORD $0x4e2ad508 // fadd.4s v8, v8, v10
+	WORD $0x4e2bd529 // fadd.4s v9, v9, v11
+	FSTPQ (F8, F9), 0(R0)
+	WORD $0x4e28f442 // fmax.4s v2, v2, v8
+	WORD $0x4e29f463 // fmax.4s v3, v3, v9
+	FLDPQ 32(R1), (F8, F9)
+	FLDPQ 32(R2), (F10, F11)
+	WORD $0x4e2ad508 // fadd.4s v8, v8, v10
+	WORD $0x4e2bd529 // fadd.4s v9, v9, v11
+	FSTPQ (F8, F9), 32(R0)
+	WORD $0x4e28f484 // fmax.4s v4, v4, v8
+	WORD $0x4e29f4a5 // fmax.4s v5, v5, v9
+	FLDPQ 64(R1), (F8, F9)
+	FLDPQ 64(R2), (F10, F11)
+	WORD $0x4e2ad508 // fadd.4s v8, v8, v10
+	WORD $0x4e2bd529 // fadd.4s v9, v9, v11
+	FSTPQ (F8, F9), 64(R0)
+	WORD $0x4e28f4c6 // fmax.4s v6, v6, v8
+	WORD $0x4e29f4e7 // fmax.4s v7, v7, v9
+	FLDPQ 96(R1), (F8, F9)
+	FLDPQ 96(R2), (F10, F11)
+	WORD $0x4e2ad508 // fadd.4s v8, v8, v10
+	WORD $0x4e2bd529 // fadd.4s v9, v9, v11
+	FSTPQ (F8, F9), 96(R0)
+	WORD $0x4e28f400 // fmax.4s v0, v0, v8
+	WORD $0x4e29f421 // fmax.4s v1, v1, v9
+	ADD $128, R0, R0
+	ADD $128, R1, R1
+	ADD $128, R2, R2
+	SUBS $1, R4
+	BNE loop1
+
+done1:
+	WORD $0x4e24f442 // fmax.4s v2, v2, v4
+	WORD $0x4e25f463 // fmax.4s v3, v3, v5
+	WORD $0x4e20f4c6 // fmax.4s v6, v6, v0
+	WORD $0x4e21f4e7 // fmax.4s v7, v7, v1
+	WORD $0x4e26f442 // fmax.4s v2, v2, v6
+	WORD $0x4e27f463 // fmax.4s v3, v3, v7
+	MOVD dst_len+8(FP), R4
+	ASR $3, R4, R4
+	MOVD $-4, R5
+	MUL R3, R5, R3
+	ADD R3<<0, R4, R3
+	CMP $0, R3
+	BLE done2
+
+loop2:
+	FLDPQ 0(R1), (F0, F1)
+	FLDPQ 0(R2), (F4, F5)
+	WORD $0x4e24d400 // fadd.4s v0, v0, v4
+	WORD $0x4e25d421 // fadd.4s v1, v1, v5
+	FSTPQ (F0, F1), 0(R0)
+	WORD $0x4e20f442 // fmax.4s v2, v2, v0
+	WORD $0x4e21f463 // fmax.4s v3, v3, v1
+	ADD $32, R0, R0
+	ADD $32, R1, R1
+	ADD $32, R2, R2
+	SUBS $1, R3
+	BNE loop2
+
+done2:
+	VMOV V2.B16, V0.B16
+	VMOV V2.B16, V1.B16
+	VMOV V3.B16, V4.B16
+	VMOV V3.B16, V5.B16
+	WORD $0x4e24f400 // fmax.4s v0, v0, v4
+	WORD $0x4e25f421 // fmax.4s v1, v1, v5
+	WORD $0x4e801802 // uzp1.4s v2, v0, v0
+	WORD $0x4e811823 // uzp1.4s v3, v1, v1
+	WORD $0x4e805800 // uzp2.4s v0, v0, v0
+	WORD $0x4e815821 // uzp2.4s v1, v1, v1
+	WORD $0x4e20f442 // fmax.4s v2, v2, v0
+	WORD $0x4e21f463 // fmax.4s v3, v3, v1
+	WORD $0x4e821840 // uzp1.4s v0, v2, v2
+	WORD $0x4e831861 // uzp1.4s v1, v3, v3
+	WORD $0x4e825842 // uzp2.4s v2, v2, v2
+	WORD $0x4e835863 // uzp2.4s v3, v3, v3
+	WORD $0x4e22f400 // fmax.4s v0, v0, v2
+	WORD $0x4e23f421 // fmax.4s v1, v1, v3
+	FMOVS F0, top+72(FP)
+	RET
+
+TEXT ·weighPowerAsm(SB), NOSPLIT, $0-104
+	MOVD dst_base+0(FP), R0
+	MOVD re_base+24(FP), R1
+	MOVD im_base+48(FP), R2
+	MOVD weights_base+72(FP), R3
+	FMOVS gain+96(FP), F0
+	VDUP V0.S[0], V1.S4
+	VDUP V0.S[0], V0.S4
+	FMOVS offset+100(FP), F2
+	VDUP V2.S[0], V3.S4
+	VDUP V2.S[0], V2.S4
+	MOVD dst_len+8(FP), R4
+	ASR $3, R4, R4
+	CMP $0, R4
+	BLE done1
+
+loop1:
+	FLDPQ 0(R1), (F4, F5)
+	FLDPQ 0(R2), (F6, F7)
+	WORD $0x6e24dc84 // fmul.4s v4, v4, v4
+	WORD $0x6e25dca5 // fmul.4s v5, v5, v5
+	WORD $0x4e26ccc4 // fmla.4s v4, v6, v6
+	WORD $0x4e27cce5 // fmla.4s v5, v7, v7
+	FLDPQ 0(R3), (F6, F7)
+	WORD $0x6e26dc84 // fmul.4s v4, v4, v6
+	WORD $0x6e27dca5 // fmul.4s v5, v5, v7
+	VMOV V2.B16, V6.B16
+	VMOV V3.B16, V7.B16
+	WORD $0x4e20cc86 // fmla.4s v6, v4, v0
+	WORD $0x4e21cca7 // fmla.4s v7, v5, v1
+	FSTPQ (F6, F7), 0(R0)
+	ADD $32, R0, R0
+	ADD $32, R1, R1
+	ADD $32, R2, R2
+	ADD $32, R3, R3
+	SUBS $1, R4
+	BNE loop1
+
+done1:
+	RET
+
+DATA filter<>+0(SB)/4, $0x00000000
+GLOBL filter<>(SB), RODATA|NOPTR, $4
+
+TEXT ·filterAsm(SB), NOSPLIT, $0-72
+	MOVD $filter<>(SB), R20
+	FMOVS 0(R20), F0
+	VDUP V0.S[0], V1.S4
+	VDUP V0.S[0], V0.S4
+	MOVD dst_base+0(FP), R0
+	MOVD cells_base+24(FP), R1
+	MOVD taps_base+48(FP), R2
+	VMOV V0.B16, V2.B16
+	VMOV V1.B16, V3.B16
+	VMOV V0.B16, V4.B16
+	VMOV V1.B16, V5.B16
+	VMOV V0.B16, V6.B16
+	VMOV V1.B16, V7.B16
+	VMOV V0.B16, V8.B16
+	VMOV V1.B16, V9.B16
+	VMOV V0.B16, V10.B16
+	VMOV V1.B16, V11.B16
+	VMOV V0.B16, V12.B16
+	VMOV V1.B16, V13.B16
+	VMOV V0.B16, V14.B16
+	VMOV V1.B16, V15.B16
+	MOVD taps_len+56(FP), R3
+	CMP $0, R3
+	BLE done1
+
+loop1:
+	FMOVS 0(R2), F16
+	VDUP V16.S[0], V17.S4
+	VDUP V16.S[0], V16.S4
+	FLDPQ 0(R1), (F18, F19)
+	WORD $0x4e32ce02 // fmla.4s v2, v16, v18
+	WORD $0x4e33ce23 // fmla.4s v3, v17, v19
+	FLDPQ 32(R1), (F18, F19)
+	WORD $0x4e32ce04 // fmla.4s v4, v16, v18
+	WORD $0x4e33ce25 // fmla.4s v5, v17, v19
+	FLDPQ 64(R1), (F18, F19)
+	WORD $0x4e32ce06 // fmla.4s v6, v16, v18
+	WORD $0x4e33ce27 // fmla.4s v7, v17, v19
+	FLDPQ 96(R1), (F18, F19)
+	WORD $0x4e32ce08 // fmla.4s v8, v16, v18
+	WORD $0x4e33ce29 // fmla.4s v9, v17, v19
+	FLDPQ 128(R1), (F18, F19)
+	WORD $0x4e32ce0a // fmla.4s v10, v16, v18
+	WORD $0x4e33ce2b // fmla.4s v11, v17, v19
+	FLDPQ 160(R1), (F18, F19)
+	WORD $0x4e32ce0c // fmla.4s v12, v16, v18
+	WORD $0x4e33ce2d // fmla.4s v13, v17, v19
+	FLDPQ 192(R1), (F18, F19)
+	WORD $0x4e32ce0e // fmla.4s v14, v16, v18
+	WORD $0x4e33ce2f // fmla.4s v15, v17, v19
+	FLDPQ 224(R1), (F18, F19)
+	WORD $0x4e32ce00 // fmla.4s v0, v16, v18
+	WORD $0x4e33ce21 // fmla.4s v1, v17, v19
+	ADD $4, R2, R2
+	ADD $4, R1, R1
+	SUBS $1, R3
+	BNE loop1
+
+done1:
+	FSTPQ (F2, F3), 0(R0)
+	FSTPQ (F4, F5), 32(R0)
+	FSTPQ (F6, F7), 64(R0)
+	FSTPQ (F8, F9), 96(R0)
+	FSTPQ (F10, F11), 128(R0)
+	FSTPQ (F12, F13), 160(R0)
+	FSTPQ (F14, F15), 192(R0)
+	FSTPQ (F0, F1), 224(R0)
+	RET

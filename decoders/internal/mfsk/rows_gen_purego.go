@@ -7,3 +7,23 @@ package mfsk
 func sumRows(dst []float32, cells []float32, starts []int32) {
 	sumRowsGo(dst, cells, starts)
 }
+
+func affineVectors(dst []float32, a []float32, gain float32, offset float32) {
+	affineVectorsGo(dst, a, gain, offset)
+}
+
+func expSumVectors(dst []float32, a []float32, offset float32) (total float32) {
+	return expSumVectorsGo(dst, a, offset)
+}
+
+func addMaxVectors(dst []float32, a []float32, b []float32) (top float32) {
+	return addMaxVectorsGo(dst, a, b)
+}
+
+func weighPower(dst []float32, re []float32, im []float32, weights []float32, gain float32, offset float32) {
+	weighPowerGo(dst, re, im, weights, gain, offset)
+}
+
+func filter(dst []float32, cells []float32, taps []float32) {
+	filterGo(dst, cells, taps)
+}

@@ -17,6 +17,8 @@ const (
 	driftHandicap = 4
 	// maxCandidates bounds the work of a pass.
 	maxCandidates = 300
+	// tileColumns is the most columns that are searched at a time, for a narrow signal.
+	tileColumns = 512
 )
 
 // drifts are those searched. Beyond the even steps only wide or strong lines
@@ -32,31 +34,80 @@ type candidate struct {
 
 // searcher correlates the spectrogram with the sync patterns.
 type searcher struct {
-	*Format
+	*band
 	plane    *spectrogram
 	minScore float32
+	// floor is that of the last search, or 0 before a slot's first.
+	floor float32
+	// best has each pattern's best candidate in each column of the spectrogram.
+	best [][]candidate
 
-	// columns is the number searched, and blocked the same rounded up for sumRows.
+	tile tile
+	// columns is the number of the tile's that are summed, and blocked the same
+	// rounded up for sumRows. Candidates are kept for those of the spectrogram in own.
 	columns, blocked int
+	own              stretch
 
-	starts     []int32
-	parts      matrix // each segment's sum, with pad zeros at both ends
-	pad        int
-	sum, wider []float32
-	runs       []runNoise
-	best       []candidate // by column
-	found      []candidate
+	starts       []int32
+	parts        matrix // each segment's sum, with pad zeros at both ends
+	pad          int
+	sum, wider   []float32
+	runs         []runNoise
+	peaks, found []candidate
 }
 
-// find returns the candidates, best first.
-func (s *searcher) find(b *band, plane *spectrogram, minScore float32) []candidate {
-	s.Format, s.plane, s.minScore, s.found = b.Format, plane, minScore, s.found[:0]
+// begin starts a slot.
+func (s *searcher) begin(b *band, plane *spectrogram, minScore float32) {
+	s.band, s.plane, s.minScore, s.floor = b, plane, minScore, 0
+	s.pad = int(slices.Max(drifts)*columnsPerBaud)/2 + 1
+	s.best = dsp.Resize(s.best, len(s.Patterns))
+}
+
+// find returns the candidates that stand above floor times the noise, best
+// first. If the floor is the same as last time, it looks again only where the
+// spectrogram has changed.
+func (s *searcher) find(floor float32, changed []stretch) []candidate {
+	if floor != s.floor {
+		s.floor, changed = floor, []stretch{s.plane.all()}
+	}
+	// A candidate depends on the columns from below under it to above over it.
+	below := s.pad + int(s.maxWidth()*columnsPerBaud)/2 + 1
+	above := below
+	for index, pattern := range s.Patterns {
+		above = max(above, below+s.syncColumns(pattern))
+		s.best[index] = dsp.Resize(s.best[index], s.plane.columns)
+	}
+	for _, part := range changed {
+		part = part.widen(above, below, s.plane.columns)
+		// Tiles overlap, so wide signals get wide ones.
+		tiles := 1 + part.size()/max(tileColumns, 6*(below+above))
+		for i := range tiles {
+			s.own = stretch{part.from + i*part.size()/tiles, part.from + (i+1)*part.size()/tiles}
+			s.searchTile(s.own.widen(below, above, s.plane.columns))
+		}
+	}
+	s.found = s.found[:0]
+	for _, best := range s.best {
+		s.keepPeaks(best)
+	}
+	slices.SortStableFunc(s.found, bestFirst)
+	return s.found[:min(len(s.found), maxCandidates)]
+}
+
+func (s *searcher) searchTile(part stretch) {
+	for _, best := range s.best {
+		clear(best[s.own.from:s.own.to])
+	}
+	if s.floor > 1 && !s.plane.reaches(part, leastPeak*s.floor) {
+		return
+	}
+	s.tile.cut(s.plane, part, s.floor)
 	for index, pattern := range s.Patterns {
 		if s.prepare(pattern); s.columns == 0 {
 			continue
 		}
 		s.describeNoise(pattern)
-		for row := int(b.startAt(s.MinDT) * rowsPerSymbol); row <= int(b.startAt(s.MaxDT)*rowsPerSymbol)+1; row++ {
+		for row := int(s.startAt(s.MinDT) * rowsPerSymbol); row <= int(s.startAt(s.MaxDT)*rowsPerSymbol)+1; row++ {
 			s.sumSegments(pattern, row)
 			for _, drift := range drifts {
 				if math.Abs(drift)*s.baud() <= s.MaxDriftHz {
@@ -65,10 +116,7 @@ func (s *searcher) find(b *band, plane *spectrogram, minScore float32) []candida
 				}
 			}
 		}
-		s.keepPeaks()
 	}
-	slices.SortStableFunc(s.found, bestFirst)
-	return s.found[:min(len(s.found), maxCandidates)]
 }
 
 func bestFirst(a, b candidate) int { return cmp.Compare(b.score, a.score) }
@@ -78,6 +126,8 @@ func bestFirst(a, b candidate) int { return cmp.Compare(b.score, a.score) }
 type runNoise struct {
 	columns          int
 	deviation, shape float64
+	// The sums that make a candidate, without and with drift.
+	leastSteady, leastDrifting float32
 }
 
 // score converts a sum by the cube root of Wilson and Hilferty, which makes it normal.
@@ -119,25 +169,30 @@ func (s *searcher) describeNoise(pattern Pattern) {
 	for run := 1; float64(run-1) <= s.maxWidth()*columnsPerBaud && run <= s.columns; run *= 2 {
 		n := float64(run)
 		growth := n + 2*next*(n-1) + 2*third*max(0, n-3)
-		s.runs = append(s.runs, runNoise{run, math.Sqrt(variance * growth), cellShape * cells * n * n / growth})
+		noise := runNoise{columns: run, deviation: math.Sqrt(variance * growth), shape: cellShape * cells * n * n / growth}
+		noise.leastSteady, noise.leastDrifting = noise.sum(s.minScore), noise.sum(s.minScore+driftHandicap)
+		s.runs = append(s.runs, noise)
 	}
 }
 
-// prepare makes room for the columns at which all of a pattern's sync tones are in the passband.
-func (s *searcher) prepare(pattern Pattern) {
+// syncColumns returns the distance from tone 0 to the highest sync tone.
+func (f *Format) syncColumns(pattern Pattern) int {
 	highest := 0
 	for _, c := range pattern {
 		if c.isSync() {
 			highest = max(highest, c.tone(c.Count-1))
 		}
 	}
-	s.columns = max(0, s.plane.columns-highest*s.Spacing*columnsPerBaud)
+	return highest * f.Spacing * columnsPerBaud
+}
+
+// prepare makes room for the columns at which all of a pattern's sync tones are in the tile.
+func (s *searcher) prepare(pattern Pattern) {
+	s.columns = max(0, s.tile.columns-s.syncColumns(pattern))
 	s.blocked = (s.columns + rowBlock - 1) / rowBlock * rowBlock
-	s.pad = int(slices.Max(drifts)*columnsPerBaud)/2 + 1
 	s.parts.size(segments, s.blocked+2*s.pad)
 	clear(s.parts.cells)
-	s.sum, s.wider, s.best = dsp.Resize(s.sum, s.blocked), dsp.Resize(s.wider, s.blocked), dsp.Resize(s.best, s.columns)
-	clear(s.best)
+	s.sum, s.wider = dsp.Resize(s.sum, s.blocked), dsp.Resize(s.wider, s.blocked)
 }
 
 func (s *searcher) sumSegments(pattern Pattern, firstRow int) {
@@ -146,11 +201,11 @@ func (s *searcher) sumSegments(pattern Pattern, firstRow int) {
 		for k := segment * len(pattern) / segments; k < (segment+1)*len(pattern)/segments; k++ {
 			for value, c := 0, pattern[k]; c.isSync() && value < c.Count; value++ {
 				row := firstRow + k*rowsPerSymbol
-				s.starts = append(s.starts, int32(row*s.plane.columns+c.tone(value)*s.Spacing*columnsPerBaud))
+				s.starts = append(s.starts, int32(row*s.tile.columns+c.tone(value)*s.Spacing*columnsPerBaud))
 			}
 		}
 		part := s.parts.row(segment)[s.pad:][:s.blocked]
-		sumRows(part, s.plane.cells, s.starts)
+		sumRows(part, s.tile.cells, s.starts)
 		clear(part[s.columns:])
 	}
 }
@@ -167,42 +222,43 @@ func (s *searcher) sumFrame(drift float64) {
 // scoreWidths adds up ever wider runs of columns.
 func (s *searcher) scoreWidths(at fit) {
 	sum, spare := s.sum[:s.columns], s.wider
+	top := dsp.Max(sum)
 	for _, run := range s.runs {
+		at.width = float64(run.columns-1) / columnsPerBaud
+		least, handicap := run.leastSteady, float32(0)
+		if at.drift != 0 {
+			least, handicap = run.leastDrifting, driftHandicap
+			if math.Abs(at.drift) <= at.width/2 {
+				return // a wide line cannot tell a small drift from none
+			}
+		}
 		if half := run.columns / 2; half > 0 {
 			wider := spare[:len(sum)-half]
-			dsp.Add(wider, sum[:len(wider)], sum[half:])
+			top = addMax(wider, sum[:len(wider)], sum[half:])
 			sum, spare = wider, sum
 		}
-		at.width = float64(run.columns-1) / columnsPerBaud
-		// A wide line cannot tell a small drift from none.
-		if at.drift == 0 || math.Abs(at.drift) > at.width/2 {
-			s.note(sum, at, run)
+		if top >= least {
+			s.note(sum, at, run, least, handicap)
 		}
 	}
 }
 
-// note keeps the best score of each column.
-func (s *searcher) note(sums []float32, at fit, run runNoise) {
-	const block = 256 // sums that one vector comparison rules out
-	handicap := float32(0)
-	if at.drift != 0 {
-		handicap = driftHandicap
-	}
-	least, centre := run.sum(s.minScore+handicap), float64(run.columns-1)/2
-	if dsp.Max(sums) < least {
-		return
-	}
+// note keeps the best score of each column whose sum reaches least.
+func (s *searcher) note(sums []float32, at fit, run runNoise, least, handicap float32) {
+	const block = 128 // sums that one vector comparison rules out
+	centre := float64(run.columns-1) / 2
 	for from := 0; from < len(sums); from += block {
 		part := sums[from:min(len(sums), from+block)]
 		if dsp.Max(part) < least {
 			continue
 		}
 		for i, sum := range part {
-			if sum < least {
+			column := s.tile.first + from + i + int(centre)
+			if sum < least || column < s.own.from || column >= s.own.to {
 				continue
 			}
-			if score, best := run.score(sum)-handicap, &s.best[from+i+int(centre)]; score > best.score {
-				at.freq = (float64(s.plane.first+from+i) + centre) / columnsPerBaud
+			if score, best := run.score(sum)-handicap, &s.best[at.pattern][column]; score > best.score {
+				at.freq = (float64(s.plane.first+s.tile.first+from+i) + centre) / columnsPerBaud
 				*best = candidate{at, score}
 			}
 		}
@@ -210,11 +266,16 @@ func (s *searcher) note(sums []float32, at fit, run runNoise) {
 }
 
 // keepPeaks adds the columns that are not on the flank of a better one to found.
-func (s *searcher) keepPeaks() {
-	peaks := slices.DeleteFunc(s.best, func(c candidate) bool { return c.score == 0 })
-	slices.SortStableFunc(peaks, bestFirst)
+func (s *searcher) keepPeaks(best []candidate) {
+	s.peaks = s.peaks[:0]
+	for _, c := range best {
+		if c.score > 0 {
+			s.peaks = append(s.peaks, c)
+		}
+	}
+	slices.SortStableFunc(s.peaks, bestFirst)
 	first := len(s.found)
-	for _, c := range peaks {
+	for _, c := range s.peaks {
 		flank := func(better candidate) bool {
 			reach := 1 + (c.fit.width+better.fit.width+math.Abs(c.fit.drift-better.fit.drift))/2
 			return math.Abs(c.fit.freq-better.fit.freq) <= reach && math.Abs(c.fit.start-better.fit.start) <= 1.5

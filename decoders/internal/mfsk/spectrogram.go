@@ -2,6 +2,7 @@ package mfsk
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/bandskim/bandskim/internal/dsp"
@@ -12,14 +13,10 @@ const (
 	rowsPerSymbol  = 4
 	columnsPerBaud = 2
 
-	// ceiling is the power at which a cell saturates, so that a few hits by a
-	// strong neighbour cannot outscore a weak pattern that is there throughout.
-	ceiling = 10.0
-	// cellVariance is that of saturated noise.
-	cellVariance = ceiling * ceiling * (ceiling/(ceiling+2) - ceiling*ceiling/((ceiling+1)*(ceiling+1)))
-
 	// floorStep is the range of strengths over which one search places signals well.
 	floorStep = 8
+	// leastPeak is the power, over a raised floor, below which a signal is left to the next floor.
+	leastPeak = 2.5
 
 	// geometricBias is the mean of noise power over its geometric mean.
 	geometricBias = 1.781072
@@ -27,43 +24,94 @@ const (
 
 // spectrogram holds the passband's power against time and frequency.
 type spectrogram struct {
-	// Once flattened, cells are saturated, and each row and column has a mean of zero, which
-	// hides static crashes and carriers from the search.
 	matrix
 	// first is the frequency of column 0, in columns.
 	first int
 	// noise is the baseline in each column, in the units of the band.
 	noise []float32
+	// logs is the mean logarithm of each column, and peaks its greatest cell.
+	logs, peaks []float32
 
 	rows            []int // those that were received
 	samples, window wave
 	level, scratch  []float32
 }
 
+// stretch is a range of columns of the spectrogram, without to.
+type stretch struct{ from, to int }
+
+func (a stretch) size() int { return a.to - a.from }
+
+// widen adds columns at both ends, within those from 0 to limit.
+func (a stretch) widen(below, above, limit int) stretch {
+	return stretch{min(max(a.from-below, 0), limit), min(max(a.to+above, 0), limit)}
+}
+
+// merged joins the stretches that touch.
+func merged(stretches []stretch) []stretch {
+	slices.SortFunc(stretches, func(a, b stretch) int { return a.from - b.from })
+	joined := stretches[:0]
+	for _, next := range stretches {
+		if last := len(joined) - 1; last >= 0 && next.from <= joined[last].to {
+			joined[last].to = max(joined[last].to, next.to)
+		} else if next.size() > 0 {
+			joined = append(joined, next)
+		}
+	}
+	return joined
+}
+
+// between returns the columns from one frequency to another.
+func (s *spectrogram) between(low, high float64) stretch {
+	return stretch{int(low * columnsPerBaud), int(high*columnsPerBaud) + 1}.widen(s.first, -s.first, s.columns)
+}
+
+func (s *spectrogram) all() stretch { return stretch{0, s.columns} }
+
+// compute takes a band that is loaded, and not yet transformed.
 func (s *spectrogram) compute(b *band) {
-	n := b.SymbolSamples
 	s.first = int(math.Ceil(b.low * columnsPerBaud))
 	rows := (b.length-1)*rowsPerSymbol + 1
 	s.size(rows, int(b.high*columnsPerBaud)-s.first+1)
-	s.cells = append(s.cells, make([]float32, rowBlock)...) // for sumRows to run over
-	s.window.size(n * columnsPerBaud)
 	s.rows = s.rows[:0]
-	b.zoom(&s.samples, 0, n)
-	fft := dsp.NewFFT(len(s.window.re))
 	for r := range rows {
-		if !b.received[symbolOf(r)] {
-			clear(s.row(r))
-			continue
+		if b.received[symbolOf(r)] {
+			s.rows = append(s.rows, r)
 		}
-		s.rows = append(s.rows, r)
-		s.window.copy(s.samples.slice(r*n/rowsPerSymbol, n))
-		s.window.slice(n, len(s.window.re)-n).clear()
-		fft.Forward(s.window.re, s.window.im)
-		passband := s.window.slice(s.first, s.columns)
-		dsp.Power(s.row(r), passband.re, passband.im)
 	}
+	s.analyse(b.spectrum, 0, b.SymbolSamples, s.all())
 	s.dropSilence(b)
+	s.logs, s.peaks = dsp.Resize(s.logs, s.columns), dsp.Resize(s.peaks, s.columns)
+	s.summarise(s.all())
 	s.measureNoise(b.baud())
+}
+
+// update follows the band where it has changed.
+func (s *spectrogram) update(b *band, changed []stretch) {
+	for _, part := range changed {
+		// Powers of two keep the number of FFT plans small.
+		size := 1 << bits.Len(uint(part.size()/columnsPerBaud+2*guard))
+		bottom := (s.first+(part.from+part.to)/2)/columnsPerBaud - size/2
+		if size >= b.SymbolSamples {
+			bottom, size = 0, b.SymbolSamples
+		}
+		b.zoom(&s.samples, bottom, size)
+		s.analyse(s.samples, bottom, size, part)
+		s.summarise(part)
+	}
+	s.measureNoise(b.baud())
+}
+
+// analyse sets some columns from samples that are laid out as by band.zoom.
+func (s *spectrogram) analyse(samples wave, bottom, size int, part stretch) {
+	s.window.size(size * columnsPerBaud)
+	fft, wanted := dsp.NewFFT(size*columnsPerBaud), s.window.slice(s.first+part.from-bottom*columnsPerBaud, part.size())
+	for _, r := range s.rows {
+		s.window.copy(samples.slice(r*size/rowsPerSymbol, size))
+		s.window.slice(size, len(s.window.re)-size).clear()
+		fft.Forward(s.window.re, s.window.im)
+		dsp.Power(s.row(r)[part.from:part.to], wanted.re, wanted.im)
+	}
 }
 
 // dropSilence takes symbols whose noise is far below the usual for not received.
@@ -71,29 +119,41 @@ func (s *spectrogram) compute(b *band) {
 func (s *spectrogram) dropSilence(b *band) {
 	const quieter = 3.5 // nepers of power, or 15 dB: more than a receiver's gain control swings
 	s.level, s.scratch = dsp.Resize(s.level, b.length), dsp.Resize(s.scratch, s.columns)
-	levels := s.window.re[:0]
+	levels, energies := s.window.re[:0], s.window.im[:0]
 	for k, received := range b.received {
 		if received {
 			dsp.Log(s.scratch, s.row(k*rowsPerSymbol))
 			s.level[k] = dsp.Sum(s.scratch) / float32(s.columns)
-			levels = append(levels, s.level[k])
+			levels, energies = append(levels, s.level[k]), append(energies, b.energies[k])
 		}
 	}
 	least := dsp.Quantile(levels, 0.75) - quieter
+	// Under a very strong signal the level is that of its splatter, which comes and
+	// goes with the tones. Its energy stays.
+	leastEnergy := dsp.Quantile(energies, 0.75) * float32(math.Exp(-quieter))
 	for k, level := range s.level {
-		b.received[k] = b.received[k] && level >= least
+		b.received[k] = b.received[k] && (level >= least || b.energies[k] >= leastEnergy)
 	}
-	s.rows = slices.DeleteFunc(s.rows, func(r int) bool {
-		silent := !b.received[symbolOf(r)]
-		if silent {
-			clear(s.row(r))
-		}
-		return silent
-	})
+	s.rows = slices.DeleteFunc(s.rows, func(r int) bool { return !b.received[symbolOf(r)] })
 }
 
 // symbolOf returns the symbol of the padded slot that holds the middle of a row.
 func symbolOf(row int) int { return (row + rowsPerSymbol/2) / rowsPerSymbol }
+
+// summarise sets logs and peaks, from every other row.
+func (s *spectrogram) summarise(part stretch) {
+	const stride = rowsPerSymbol / 2
+	logs, peaks, scratch := s.logs[part.from:part.to], s.peaks[part.from:part.to], s.scratch[:part.size()]
+	clear(logs)
+	clear(peaks)
+	share := 1 / float32((len(s.rows)+stride-1)/stride)
+	for i := 0; i < len(s.rows); i += stride {
+		row := s.row(s.rows[i])[part.from:part.to]
+		dsp.Log(scratch, row)
+		dsp.AddScaled(logs, scratch, share)
+		dsp.Maximum(peaks, peaks, row)
+	}
+}
 
 // measureNoise takes the geometric mean over time, which passing tones hardly
 // raise, and then the median over frequency, which steady ones do not.
@@ -104,20 +164,12 @@ func (s *spectrogram) measureNoise(baud float64) {
 		// floor keeps the empty parts of noise-free audio from looking like a signal.
 		floor = 1e-8
 	)
-	s.level, s.scratch, s.noise = dsp.Resize(s.level, s.columns), dsp.Resize(s.scratch, s.columns), dsp.Resize(s.noise, s.columns)
-	clear(s.level)
-	count, loudest := 0, float32(0)
-	for i := 0; i < len(s.rows); i += rowsPerSymbol / 2 {
-		row := s.row(s.rows[i])
-		dsp.Log(s.scratch, row)
-		dsp.Add(s.level, s.level, s.scratch)
-		count, loudest = count+1, max(loudest, dsp.Max(row))
-	}
+	s.noise = dsp.Resize(s.noise, s.columns)
 	half := max(minColumns, int(windowHz/baud*columnsPerBaud)) / 2
 	at := func(column int) float32 {
 		reach := max(min(half, column, s.columns-column), half/4)
-		window := append(s.scratch[:0], s.level[max(0, column-reach):min(s.columns, column+reach)]...)
-		return dsp.Median(window) / float32(max(count, 1))
+		window := append(s.scratch[:0], s.logs[max(0, column-reach):min(s.columns, column+reach)]...)
+		return dsp.Median(window)
 	}
 	step, left := half/2, at(0)
 	for from := 0; from < s.columns; from += step {
@@ -129,14 +181,29 @@ func (s *spectrogram) measureNoise(baud float64) {
 		left = right
 	}
 	dsp.Exp(s.noise, s.noise)
+	loudest := dsp.Max(s.peaks)
 	for c, noise := range s.noise {
 		s.noise[c] = max(noise*geometricBias, floor*loudest, 1e-20)
 	}
 }
 
+// reaches reports whether any cell of some columns is so many times its noise.
+func (s *spectrogram) reaches(part stretch, ratio float32) bool {
+	for c := part.from; c < part.to; c++ {
+		if s.peaks[c] > ratio*s.noise[c] {
+			return true
+		}
+	}
+	return false
+}
+
 // highestFloor returns the power of floorStep at which the strongest signal
 // would look weak.
 func (s *spectrogram) highestFloor() float32 {
+	if !s.reaches(s.all(), leastPeak*floorStep) {
+		return 1
+	}
+	s.level = dsp.Resize(s.level, s.columns)
 	for c, noise := range s.noise {
 		s.scratch[c] = 1 / noise
 	}
@@ -146,31 +213,10 @@ func (s *spectrogram) highestFloor() float32 {
 		peaks = append(peaks, dsp.Max(s.level))
 	}
 	floor := float32(1)
-	for peak := dsp.Median(peaks); peak > 2.5*floorStep*floor; {
+	for peak := dsp.Median(peaks); peak > leastPeak*floorStep*floor; {
 		floor *= floorStep
 	}
 	return floor
-}
-
-// flatten prepares the cells for the search, taking the noise to be floor times the baseline.
-func (s *spectrogram) flatten(floor float32) {
-	weights, sums := s.scratch, s.level
-	for c, noise := range s.noise {
-		weights[c] = -1 / (ceiling * floor * noise)
-	}
-	clear(sums)
-	for _, r := range s.rows {
-		// A cell of power p becomes ceiling * (1 - exp(-p/ceiling)), less the row's mean.
-		row := s.row(r)
-		dsp.Mul(row, row, weights)
-		dsp.Exp(row, row)
-		dsp.Scale(row, row, -ceiling)
-		shift(row, -dsp.Sum(row)/float32(len(row)))
-		dsp.Add(sums, sums, row)
-	}
-	for _, r := range s.rows {
-		dsp.AddScaled(s.row(r), sums, -1/float32(len(s.rows)))
-	}
 }
 
 // noiseAt returns the baseline at a whole number of bauds, or 0 outside the passband.

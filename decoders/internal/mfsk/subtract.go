@@ -33,8 +33,14 @@ func (p *probe) subtract(tones []int) (power float64) {
 	p.measurePeak()
 	p.weigh()
 	p.chooseLine(p.likelihood)
-	p.tryNarrower()
-	p.refine(0.5, int(math.Log2(float64(p.size)))-3)
+	// What a rough fit leaves of a signal below faintSNR is far under the noise.
+	const faintSNR = 10
+	if p.model.snr < faintSNR {
+		p.refine(0.5, 2)
+	} else {
+		p.tryNarrower()
+		p.refine(0.5, int(math.Log2(float64(p.size)))-3)
+	}
 	p.chooseLine(p.likelihood)
 
 	p.analyse(tones)

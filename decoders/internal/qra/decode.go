@@ -3,6 +3,7 @@ package qra
 import (
 	"cmp"
 	"math"
+	"math/bits"
 	"slices"
 	"sync"
 
@@ -20,6 +21,15 @@ type Guess struct {
 	Share float64
 }
 
+// unknown returns the information, in nats, of the bits that a guess leaves open.
+func (g Guess) unknown() float32 {
+	open := 0
+	for _, mask := range g.Mask {
+		open += bits.OnesCount8(^mask % gf64.Size)
+	}
+	return float32(open) * math.Ln2
+}
+
 // Source describes the messages that a mode sends.
 type Source struct {
 	// Guesses are tried in order. The last should rule out nothing that is sent.
@@ -32,6 +42,11 @@ type Source struct {
 // too weak to read gives a false message by 1 in 3000; the CRC and the limits of
 // the search make it far less.
 const margin = 8
+
+// Propagation succeeds when the symbols hold about as much information as a guess
+// leaves open. Their own estimate of it is rough, so a guess is tried down to
+// leastToTry times that, and retried down to leastToRetry. Most noise has less.
+const leastToTry, leastToRetry = 0.65, 0.8
 
 // effort is what a depth spends on each guess.
 type effort struct {
@@ -68,19 +83,21 @@ func (c *Code) Decode(soft mfsk.Soft, source *Source, depth mode.Depth) []uint8 
 	d := decoders.Get().(*decoder)
 	defer decoders.Put(d)
 	d.code, d.source, d.soft = c, source, soft
-	for k, row := range soft[c.message:] {
-		dsp.Exp(d.channel[k][:], row)
-	}
+	information := d.listen()
 	effort := efforts[depth]
+	d.choices = dsp.Resize(d.choices, len(source.Guesses))
 	for i, guess := range source.Guesses {
+		d.choices[i] = d.choices[i][:0]
+		if information < leastToTry*guess.unknown() {
+			continue
+		}
 		d.assume(guess)
 		if sent := d.run(effort.sweeps, nil); sent != nil {
 			return sent
 		}
-		if i == len(d.choices) {
-			d.choices = append(d.choices, nil)
+		if information >= leastToRetry*guess.unknown() {
+			d.choices[i] = d.rankChoices(d.choices[i], int(guess.Share*float64(effort.retries)))
 		}
-		d.choices[i] = d.rankChoices(d.choices[i][:0], int(guess.Share*float64(effort.retries)))
 	}
 	for i, guess := range source.Guesses {
 		d.assume(guess)
@@ -91,6 +108,19 @@ func (c *Code) Decode(soft mfsk.Soft, source *Source, depth mode.Depth) []uint8 
 		}
 	}
 	return nil
+}
+
+// listen sets channel, and returns the score that the symbols expect of the frame sent.
+func (d *decoder) listen() (nats float32) {
+	var odds weights
+	for k, row := range d.soft {
+		dsp.Exp(odds[:], row)
+		nats += dsp.Dot(odds[:], row) / gf64.Size
+		if k >= d.code.message {
+			d.channel[k-d.code.message] = odds
+		}
+	}
+	return nats
 }
 
 // assume sets received for a guess.
