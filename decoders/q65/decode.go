@@ -8,19 +8,21 @@ import (
 	"github.com/bandskim/bandskim/decoders/mode"
 )
 
-// source tries a standard message without /R, then a CQ, then anything.
+// source tries a standard message without /R, then one with a report or a
+// farewell, whose codes share their first eight bits, then a CQ, then anything.
 var source = &qra.Source{
 	Guesses: []qra.Guess{
-		likeCQ(1, [2]int{28, 29}, [2]int{57, 58}, [2]int{74, 77}),
-		likeCQ(0.75, [2]int{0, 29}, [2]int{57, 59}, [2]int{74, 77}),
-		likeCQ(0.25),
+		like("CQ K1ABC", 1, [2]int{28, 29}, [2]int{57, 58}, [2]int{74, 77}),
+		like("K1ABC W9XYZ 73", 0.5, [2]int{28, 29}, [2]int{57, 58}, [2]int{59, 67}, [2]int{74, 77}),
+		like("CQ K1ABC", 0.75, [2]int{0, 29}, [2]int{57, 59}, [2]int{74, 77}),
+		like("CQ K1ABC", 0.25),
 	},
 	Surprise: func(message []uint8) float64 { return message77.Surprise(payloadOf(message), nil) },
 }
 
-// likeCQ guesses that the added zero, and some ranges of bits, are as in a plain CQ.
-func likeCQ(share float64, ranges ...[2]int) qra.Guess {
-	cq, _, _, _ := message77.PackQ65("CQ K1ABC")
+// like guesses that the added zero, and some ranges of bits, are as in an example.
+func like(example string, share float64, ranges ...[2]int) qra.Guess {
+	payload, _, _, _ := message77.PackQ65(example)
 	var known message77.Payload
 	for _, r := range ranges {
 		for i := r[0]; i < r[1]; i++ {
@@ -29,7 +31,7 @@ func likeCQ(share float64, ranges ...[2]int) qra.Guess {
 	}
 	mask := symbolsOf(&known)
 	mask[messageSymbols-1] |= 1
-	return qra.Guess{Mask: mask, Value: symbolsOf(&cq), Share: share}
+	return qra.Guess{Mask: mask, Value: symbolsOf(&payload), Share: share}
 }
 
 type decoder struct {
