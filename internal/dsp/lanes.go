@@ -42,7 +42,7 @@ func newLaneFFT(n int) *laneFFT {
 	steps := radices(n)
 	f := &laneFFT{lastRadix: steps[len(steps)-1], order: []int32{0}}
 	for _, radix := range steps[:len(steps)-1] {
-		pass := middlePass{radix: radix, span: n / radix}
+		pass := middlePass{radix: radix, span: n / radix, twiddles: make([]float32, 0, 2*(n-n/radix))}
 		for p := range pass.span {
 			for j := 1; j < radix; j++ {
 				sin, cos := math.Sincos(-2 * math.Pi * float64(p*j) / float64(n))

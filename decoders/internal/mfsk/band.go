@@ -21,7 +21,7 @@ type band struct {
 	// low and high bound the passband.
 	low, high float64
 
-	power, energies []float32
+	gains, power, energies []float32
 }
 
 // fit is a Place in the units of the band.
@@ -63,22 +63,25 @@ func (b *band) load(f *Format, slot *mode.Slot) bool {
 	needed := max(b.lead+len(slot.Re)/n+1, int(b.startAt(f.MaxDT))+f.symbols()+slack+1)
 	b.length = dsp.FastLen(64*needed) / 64
 
-	peak := float32(0)
-	for i, re := range slot.Re {
-		if re, im := abs(re), abs(slot.Im[i]); re > peak || im > peak {
-			peak = max(re, im)
-		}
-	}
+	b.spectrum.size(b.length * n)
+	b.spectrum.clear()
+	samples := b.spectrum.slice(b.lead*n, len(slot.Re))
+	dsp.Scale(samples.re, slot.Re, -1)
+	dsp.Scale(samples.im, slot.Im, -1)
+	peak := max(dsp.Max(slot.Re), dsp.Max(slot.Im), dsp.Max(samples.re), dsp.Max(samples.im))
 	const leastNormal = 0x1p-126
 	if peak < leastNormal || b.high-b.low < float64(f.Spacing) {
 		return false
 	}
-	b.spectrum.size(b.length * n)
-	b.spectrum.clear()
 	// Changing the sign of odd samples puts the lowest frequency in bin 0.
-	samples, gain := b.spectrum.slice(b.lead*n, len(slot.Re)), 1/peak
-	for i := range samples.re {
-		samples.re[i], samples.im[i], gain = gain*slot.Re[i], gain*slot.Im[i], -gain
+	b.gains = dsp.Resize(b.gains, n)
+	for i := 0; i < n; i += 2 {
+		b.gains[i], b.gains[i+1] = -1/peak, 1/peak
+	}
+	for k := range b.length {
+		symbol := b.spectrum.slice(k*n, n)
+		dsp.Mul(symbol.re, symbol.re, b.gains)
+		dsp.Mul(symbol.im, symbol.im, b.gains)
 	}
 	b.blankImpulses()
 	return true

@@ -29,7 +29,11 @@ type matrix struct {
 }
 
 func (m *matrix) size(rows, columns int) {
-	m.cells, m.columns = dsp.Resize(m.cells, rows*columns), columns
+	if cap(m.cells) < rows*columns {
+		m.cells = make([]float32, rows*columns)
+		preferHugePages(m.cells)
+	}
+	m.cells, m.columns = m.cells[:rows*columns], columns
 }
 func (m *matrix) row(i int) []float32 { return m.cells[i*m.columns : (i+1)*m.columns] }
 

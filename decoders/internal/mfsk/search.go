@@ -81,6 +81,7 @@ func (s *searcher) find(floor float32, changed []stretch) []candidate {
 		part = part.widen(above, below, s.plane.columns)
 		// Tiles overlap, so wide signals get wide ones.
 		tiles := 1 + part.size()/max(tileColumns, 6*(below+above))
+		s.tile.reserve(s.plane, min(part.size()/tiles+1+below+above, s.plane.columns))
 		for i := range tiles {
 			s.own = stretch{part.from + i*part.size()/tiles, part.from + (i+1)*part.size()/tiles}
 			s.searchTile(s.own.widen(below, above, s.plane.columns))

@@ -140,14 +140,13 @@ func (s *spectrogram) dropSilence(b *band) {
 // symbolOf returns the symbol of the padded slot that holds the middle of a row.
 func symbolOf(row int) int { return (row + rowsPerSymbol/2) / rowsPerSymbol }
 
-// summarise sets logs and peaks, from every other row.
+// summarise sets logs and peaks, from one row in each symbol.
 func (s *spectrogram) summarise(part stretch) {
-	const stride = rowsPerSymbol / 2
 	logs, peaks, scratch := s.logs[part.from:part.to], s.peaks[part.from:part.to], s.scratch[:part.size()]
 	clear(logs)
 	clear(peaks)
-	share := 1 / float32((len(s.rows)+stride-1)/stride)
-	for i := 0; i < len(s.rows); i += stride {
+	share := 1 / float32((len(s.rows)+rowsPerSymbol-1)/rowsPerSymbol)
+	for i := 0; i < len(s.rows); i += rowsPerSymbol {
 		row := s.row(s.rows[i])[part.from:part.to]
 		dsp.Log(scratch, row)
 		dsp.AddScaled(logs, scratch, share)

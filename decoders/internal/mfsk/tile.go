@@ -21,10 +21,16 @@ type tile struct {
 	weights, sums, means []float32
 }
 
+// reserve makes room at once for the widest of a run of cuts.
+func (t *tile) reserve(plane *spectrogram, columns int) {
+	t.cells = dsp.Resize(t.cells, len(plane.cells)/plane.columns*columns+rowBlock) // sumRows runs over the end
+}
+
 // cut takes the noise to be floor times the baseline.
 func (t *tile) cut(plane *spectrogram, part stretch, floor float32) {
-	n, rows := part.size(), len(plane.cells)/plane.columns
-	t.first, t.columns, t.cells = part.from, n, dsp.Resize(t.cells, rows*n+rowBlock) // sumRows runs over the end
+	n := part.size()
+	t.reserve(plane, n)
+	t.first, t.columns = part.from, n
 	t.weights, t.sums, t.means = dsp.Resize(t.weights, n), dsp.Resize(t.sums, n), t.means[:0]
 	for c, noise := range plane.noise[part.from:part.to] {
 		t.weights[c] = -1 / (ceiling * floor * noise)

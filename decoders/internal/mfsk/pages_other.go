@@ -1,0 +1,5 @@
+//go:build !linux
+
+package mfsk
+
+func preferHugePages([]float32) {}
