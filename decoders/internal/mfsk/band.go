@@ -58,7 +58,7 @@ func (b *band) holds(f fit) bool {
 func (b *band) load(f *Format, slot *mode.Slot) bool {
 	const slack = 2 // symbols by which refining may move a frame
 	n := f.SymbolSamples
-	b.Format, b.low, b.high = f, f.toBauds(slot.LowHz), f.toBauds(slot.HighHz)
+	b.Format, b.low, b.high = f, f.toBauds(max(slot.LowHz, f.Baseband.LowHz)), f.toBauds(min(slot.HighHz, f.Baseband.HighHz))
 	b.lead = max(0, int(math.Ceil(slack-(f.StartSeconds+f.MinDT)*f.baud())))
 	needed := max(b.lead+len(slot.Re)/n+1, int(b.startAt(f.MaxDT))+f.symbols()+slack+1)
 	b.length = dsp.FastLen(64*needed) / 64

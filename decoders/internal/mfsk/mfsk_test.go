@@ -134,7 +134,8 @@ func TestDamagedSlots(t *testing.T) {
 				s.Re[i] += float32(2 * math.Cos(2*math.Pi*float64(i)*20.4/320))
 			}
 		},
-		"part of the band": func(s *mode.Slot) { s.LowHz, s.HighHz = 945, 1040 },
+		"more than the band": func(s *mode.Slot) { s.LowHz, s.HighHz = 0, 6000 },
+		"part of the band":   func(s *mode.Slot) { s.LowHz, s.HighHz = 945, 1040 },
 	} {
 		t.Run(name, func(t *testing.T) {
 			signal := modetest.Signal{Text: "1", SNR: -20, AudioHz: 950}
