@@ -3,7 +3,6 @@ package jt65
 import (
 	"math"
 
-	"github.com/bandskim/bandskim/decoders/callbook"
 	"github.com/bandskim/bandskim/decoders/internal/gf64"
 	"github.com/bandskim/bandskim/decoders/internal/message72"
 	"github.com/bandskim/bandskim/decoders/internal/mfsk"
@@ -21,19 +20,6 @@ const (
 
 // trials is the length of the search for a codeword.
 var trials = map[mode.Depth]int{mode.Fast: 8_000, mode.Normal: 100_000, mode.Deep: 2_000_000}
-
-type decoder struct {
-	format *mfsk.Format
-	book   *callbook.Book
-}
-
-func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
-	decodes := d.format.Receive(slot, read)
-	for _, decode := range decodes {
-		d.book.Learn(callbook.Entry{Call: decode.Call, Grid: decode.Grid, Heard: slot.Start})
-	}
-	return decodes
-}
 
 func read(s *mfsk.Signal) (reading mfsk.Reading, ok bool) {
 	if s.Pattern >= firstShorthand {

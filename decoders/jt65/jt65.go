@@ -60,7 +60,7 @@ func Modes() []*mode.Mode {
 		}
 		modes = append(modes, &mode.Mode{
 			Name: "jt65" + string(letter), Family: "JT65", Period: time.Minute, Baseband: format.Baseband, AudioHz: 1270.46,
-			NewDecoder: func(book *callbook.Book) mode.Decoder { return &decoder{format, book} },
+			NewDecoder: func(book *callbook.Book) mode.Decoder { return format.NewDecoder(read, book) },
 			Encode:     func(text string) (mode.Transmission, error) { return encode(format, text) },
 		})
 	}

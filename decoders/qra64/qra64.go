@@ -56,7 +56,7 @@ func Modes() []*mode.Mode {
 		}
 		modes = append(modes, &mode.Mode{
 			Name: "qra64" + string(letter), Family: "QRA64", Period: time.Minute, Baseband: format.Baseband, AudioHz: 1000,
-			NewDecoder: func(book *callbook.Book) mode.Decoder { return &decoder{format, book} },
+			NewDecoder: func(book *callbook.Book) mode.Decoder { return format.NewDecoder(read, book) },
 			Encode:     func(text string) (mode.Transmission, error) { return encode(format, text) },
 		})
 	}
@@ -70,19 +70,6 @@ func encode(format *mfsk.Format, text string) (mode.Transmission, error) {
 	}
 	message := packed.Symbols()
 	return format.Transmission(packed.Text, packed.Exact, pattern.Tones(qra.QRA64.Encode(message[:]))), nil
-}
-
-type decoder struct {
-	format *mfsk.Format
-	book   *callbook.Book
-}
-
-func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
-	decodes := d.format.Receive(slot, read)
-	for _, decode := range decodes {
-		d.book.Learn(callbook.Entry{Call: decode.Call, Grid: decode.Grid, Heard: slot.Start})
-	}
-	return decodes
 }
 
 func read(s *mfsk.Signal) (reading mfsk.Reading, ok bool) {

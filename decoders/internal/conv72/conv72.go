@@ -39,27 +39,15 @@ func gray(b uint8) uint8 { return b ^ b>>1 }
 
 // NewDecoder returns a decoder for a format whose data symbols have width bits.
 func NewDecoder(format *mfsk.Format, width int, book *callbook.Book) mode.Decoder {
-	return &decoder{format, width, book}
-}
-
-type decoder struct {
-	format *mfsk.Format
-	width  int
-	book   *callbook.Book
+	return format.NewDecoder(func(s *mfsk.Signal) (mfsk.Reading, bool) {
+		r := readers.Get().(*reader)
+		defer readers.Put(r)
+		r.width = width
+		return r.read(s)
+	}, book)
 }
 
 var readers = sync.Pool{New: func() any { return &reader{lister: code.NewDecoder()} }}
-
-func (d *decoder) Decode(slot *mode.Slot) []mode.Decode {
-	r := readers.Get().(*reader)
-	defer readers.Put(r)
-	r.width = d.width
-	decodes := d.format.Receive(slot, r.read)
-	for _, decode := range decodes {
-		d.book.Learn(callbook.Entry{Call: decode.Call, Grid: decode.Grid, Heard: slot.Start})
-	}
-	return decodes
-}
 
 // There is no check sum. A message's odds are its score less its surprise.
 const (
