@@ -13,6 +13,8 @@ import (
 const (
 	// maxAge is how many slots a copy is kept: five of its sender's turns.
 	maxAge = 10
+	// dueAge is how many slots its place is looked at without a candidate: two turns.
+	dueAge = 4
 	// maxCopies bounds a channel's memory to 1 MB.
 	maxCopies = 64
 )
@@ -41,7 +43,7 @@ func (m *memory) begin(start time.Time) (due []mfsk.Place) {
 	m.now = start
 	m.copies = slices.DeleteFunc(m.copies, func(c signalCopy) bool { return m.age(c) < 1 || m.age(c) > maxAge })
 	for _, c := range slices.Backward(m.copies) {
-		if m.age(c) <= 4 && m.age(c)%2 == 0 && !slices.ContainsFunc(due, func(p mfsk.Place) bool { return m.same(p, c.Place) }) {
+		if m.age(c) <= dueAge && m.age(c)%2 == 0 && !slices.ContainsFunc(due, func(p mfsk.Place) bool { return m.same(p, c.Place) }) {
 			due = append(due, c.Place)
 		}
 	}
@@ -86,6 +88,7 @@ func clone(soft mfsk.Soft) mfsk.Soft {
 func (m *memory) average(s *mfsk.Signal) []uint8 {
 	// leastOwnScore is what this slot must say for the message by itself, so that
 	// an earlier one is not reported again when its sender has stopped or moved on.
+	// Only parity counts: the next message of a contact has the same calls.
 	const leastOwnScore = 8
 	for _, stride := range [...]int{2, 1} {
 		var sum mfsk.Soft
@@ -102,7 +105,7 @@ func (m *memory) average(s *mfsk.Signal) []uint8 {
 			if tried = tried && age%2 == 0; tried {
 				continue
 			}
-			if sent := qra.Q65.Decode(sum, source, s.Depth); sent != nil && s.Soft.Score(sent) >= leastOwnScore {
+			if sent := qra.Q65.Decode(sum, source, s.Depth); sent != nil && s.Soft[messageSymbols:].Score(sent[messageSymbols:]) >= leastOwnScore {
 				return sent
 			}
 		}

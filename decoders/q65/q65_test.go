@@ -3,9 +3,13 @@ package q65
 import (
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/bandskim/bandskim/decoders/callbook"
+	"github.com/bandskim/bandskim/decoders/internal/message77"
+	"github.com/bandskim/bandskim/decoders/internal/mfsk"
 	"github.com/bandskim/bandskim/decoders/internal/modetest"
+	"github.com/bandskim/bandskim/decoders/internal/qra"
 	"github.com/bandskim/bandskim/decoders/mode"
 )
 
@@ -94,6 +98,36 @@ func TestEarlierMessagesAreNotRepeated(t *testing.T) {
 		if slices.Contains(modetest.Texts(got), strong.Text) {
 			t.Errorf("after slot %d: %+v", seed, got)
 		}
+	}
+}
+
+func TestSharedCallsDoNotVouchForAnEarlierMessage(t *testing.T) {
+	sentOf := func(text string) []uint8 {
+		payload, _, _, _ := message77.PackQ65(text)
+		return qra.Q65.Encode(symbolsOf(&payload))
+	}
+	// heard favours the first symbols of a frame, and says nothing of the rest.
+	heard := func(sent []uint8, symbols int) *mfsk.Signal {
+		s := &mfsk.Signal{Depth: mode.Fast}
+		for k, value := range sent {
+			row := make([]float32, 64)
+			if k < symbols {
+				row = slices.Repeat([]float32{-1}, 64)
+				row[value] = 3.7
+			}
+			s.Soft = append(s.Soft, row)
+		}
+		return s
+	}
+	earlier := sentOf("G4ABC DL1XYZ -15")
+	m := memory{period: time.Minute, symbolSeconds: 1}
+	m.keep(heard(earlier, len(earlier)))
+	m.begin(m.now.Add(2 * time.Minute))
+	if got := m.average(heard(earlier, 20)); !slices.Equal(got, earlier) {
+		t.Errorf("a repeat reads %v", got)
+	}
+	if got := m.average(heard(sentOf("G4ABC DL1XYZ RRR"), 9)); got != nil {
+		t.Errorf("the calls alone read %v", got)
 	}
 }
 

@@ -9,8 +9,8 @@ package qra
 
 import "github.com/bandskim/bandskim/decoders/internal/gf64"
 
-// Sent is the number of symbols that either code sends: the message, then the parity.
-const Sent = 63
+// sentSymbols is the number of symbols that either code sends: the message, then the parity.
+const sentSymbols = 63
 
 // Code is one repeat-accumulate code with its CRC.
 type Code struct {
@@ -40,7 +40,7 @@ func newCode(message, crc int, crcPolynomial uint, table [][2]int) *Code {
 // Encode returns the symbols sent for a message of 6-bit symbols.
 func (c *Code) Encode(message []uint8) []uint8 {
 	information := c.appendCRC(append(make([]uint8, 0, maxInformation), message...))
-	sent, sum := append(make([]uint8, 0, Sent), message...), uint8(0)
+	sent, sum := append(make([]uint8, 0, sentSymbols), message...), uint8(0)
 	for k := range c.steps[:len(c.steps)-1] {
 		sum ^= c.steps[k].times[information[c.steps[k].source]]
 		sent = append(sent, sum)

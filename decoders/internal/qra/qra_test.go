@@ -92,14 +92,14 @@ func TestDecode(t *testing.T) {
 }
 
 func TestCarrierIsRefused(t *testing.T) {
-	soft := receive(make([]uint8, Sent), 100, 100, rand.New(rand.NewPCG(3, 3)))
+	soft := receive(make([]uint8, sentSymbols), 100, 100, rand.New(rand.NewPCG(3, 3)))
 	if got := Q65.Decode(soft, anyMessage(Q65), mode.Fast); got != nil {
 		t.Errorf("read %v", got)
 	}
 }
 
 func BenchmarkFailingDecode(b *testing.B) {
-	soft, source := receive(make([]uint8, Sent), 0, 3, rand.New(rand.NewPCG(4, 4))), anyMessage(Q65)
+	soft, source := receive(make([]uint8, sentSymbols), 0, 3, rand.New(rand.NewPCG(4, 4))), anyMessage(Q65)
 	for b.Loop() {
 		Q65.Decode(soft, source, mode.Normal)
 	}
