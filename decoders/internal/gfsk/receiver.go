@@ -113,7 +113,8 @@ func (r *receiver) addRemembered() {
 // beside reports whether a place mostly overlaps any of some signals. A candidate
 // found before they were subtracted is then likely a part of them.
 func (r *receiver) beside(signals []*heard, p place) bool {
-	return slices.ContainsFunc(signals, func(h *heard) bool { return math.Abs(h.pitch-p.pitch) < float64(r.tones)*0.3 })
+	const within = 0.3 // of a signal's width
+	return slices.ContainsFunc(signals, func(h *heard) bool { return math.Abs(h.pitch-p.pitch) < within*float64(r.tones) })
 }
 
 func (r *receiver) changed(h *heard) {
@@ -215,8 +216,9 @@ func (r *receiver) decode(at place, e *effort) (verdict, bool) {
 
 // accept subtracts a decoded signal, unless it is only what is left of one that was.
 func (r *receiver) accept(v verdict, at place) {
+	const samePitch, sameTime = 0.5, 0.25 // closer than the search can tell apart
 	for _, h := range r.heard {
-		if h.payload == v.payload && math.Abs(h.pitch-at.pitch) < 0.5 && math.Abs(h.time-at.time) < 0.25 {
+		if h.payload == v.payload && math.Abs(h.pitch-at.pitch) < samePitch && math.Abs(h.time-at.time) < sameTime {
 			return
 		}
 	}
