@@ -280,8 +280,8 @@ func TestCommandsGetTheirWordsAndSound(t *testing.T) {
 	t.Parallel()
 	dir, c := t.TempDir(), valid()
 	raw := filepath.Join(dir, "sound.raw")
-	c.AudioCommand = []string{"tee", raw}
-	c.SwitchCommand = []string{"touch", dir + "/{band} at {dial_hz}; $HOME *"}
+	c.AudioCommand = []string{testenv.Program(t, "tee", "coreutils"), raw}
+	c.SwitchCommand = []string{testenv.Program(t, "touch", "coreutils"), dir + "/{band} at {dial_hz}; $HOME *"}
 	if _, err := Tune(t.Context(), c, home, "40m", time.Second); err != nil {
 		t.Fatal(err)
 	}
