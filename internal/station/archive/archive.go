@@ -16,8 +16,8 @@ import (
 	"unicode"
 
 	"github.com/bandskim/bandskim/decoders"
-	"github.com/bandskim/bandskim/decoders/mode"
 	"github.com/bandskim/bandskim/internal/bandplan"
+	"github.com/bandskim/bandskim/internal/filename"
 	"github.com/bandskim/bandskim/internal/station/plan"
 	"github.com/bandskim/bandskim/internal/unit"
 	"github.com/bandskim/bandskim/internal/wav"
@@ -118,7 +118,7 @@ func (a *Archive) Save(s Slot) error {
 	if !takes(c.Modes, s.Mode.Name) || !takes(c.Bands, bandplan.BandOf(s.DialHz+s.Mode.AudioHz)) || s.Decodes == 0 && !c.Empty {
 		return nil
 	}
-	path := filepath.Join(c.Dir, folderName(s.Receiver), fmt.Sprintf("%s_%.0fHz", s.Mode.Name, s.DialHz), fileName(s.Mode, s.Start))
+	path := filepath.Join(c.Dir, folderName(s.Receiver), fmt.Sprintf("%s_%.0fHz", s.Mode.Name, s.DialHz), filename.OfSlot(s.Start, s.Mode.Period))
 	if err := a.makeRoom(path, wav.HeaderBytes+2*int64(audioSamples(s.Mode))); err != nil {
 		return err
 	}
@@ -156,14 +156,6 @@ func (a *Archive) makeRoom(path string, bytes int64) error {
 	}
 	a.files, a.bytes = append(a.files, file{path: path, bytes: bytes}), a.bytes+bytes
 	return nil
-}
-
-// fileName is WSJT-X's, which leaves out the seconds of long periods.
-func fileName(m *mode.Mode, start time.Time) string {
-	if m.Period >= time.Minute {
-		return start.UTC().Format("060102_1504") + ".wav"
-	}
-	return start.UTC().Format("060102_150405") + ".wav"
 }
 
 func folderName(receiver string) string {
